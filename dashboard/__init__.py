@@ -1,0 +1,3 @@
+"""The scenarios, the command and the pages."""
+
+__all__: list[str] = []
