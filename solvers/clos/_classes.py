@@ -1,0 +1,138 @@
+"""Classes of calls, and the checked tables in which compiled code reads them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers._arrays import Floats, Ints, amounts, counts
+from solvers._errors import SolverError
+
+SOURCES = ("erlang", "engset", "pascal")
+# Together these keep the number of arrangements, (f + 1)^v at most, within a float.
+MAX_SWITCHES = 64
+MAX_CAPACITY = 10_000
+_MAX_ERLANGS = 1e12
+_HOLDING_RANGE = (1e-9, 1e9)
+
+
+@dataclass(frozen=True)
+class Threshold:
+    """While more than `above` units of its direction are busy, a new call takes `size` units."""
+
+    above: int
+    size: int
+    holding: float | None = None
+    """The mean holding time of such a call; by default, that of its class."""
+
+
+@dataclass(frozen=True)
+class CallClass:
+    """The calls of one class that are offered to each direction."""
+
+    size: int
+    erlangs: float
+    """What would be in service if no call were lost and no threshold passed."""
+    holding: float = 1.0
+    source: str = "erlang"
+    sources: int | None = None
+    """How many Engset or Pascal sources call each direction."""
+    thresholds: Sequence[Threshold] = ()
+    refuse_above: int | None = None
+    """Reservation: a call is refused while more units than this are busy in its direction."""
+
+
+class Traffic(NamedTuple):
+    """A direction and its classes. Thresholds cut each class's occupancies into areas."""
+
+    switches: int
+    capacity: int
+    # By class. With k of its calls in service, a class calls at rate × (1 + slope × k).
+    rate: Floats
+    slope: Floats
+    sources: Ints
+    refuse_above: Ints
+    first_area: Ints
+    # By area, which runs from `low` to `high` busy units, both included.
+    owner: Ints
+    low: Ints
+    high: Ints
+    size: Ints
+    holding: Floats
+
+
+def tabulate(classes: Sequence[CallClass], switches: int, capacity: int) -> Traffic:
+    """Check a fabric and its classes, and lay them out as arrays."""
+    switches = int(counts(switches, "switches", least=1, most=MAX_SWITCHES))
+    capacity = int(counts(capacity, "capacity", most=MAX_CAPACITY))
+    if not classes:
+        raise SolverError("classes is empty. Give at least one class of calls.")
+    units = switches * capacity
+    rate, slope, sources = zip(*map(_arrivals, classes), strict=True)
+    limits = [units if c.refuse_above is None else c.refuse_above for c in classes]
+    areas = [(index, *area) for index, c in enumerate(classes) for area in _areas(c, units)]
+    owner, low, high, size, holding = map(np.array, zip(*areas, strict=True))
+    return Traffic(
+        switches,
+        capacity,
+        rate=np.array(rate),
+        slope=np.array(slope),
+        sources=np.array(sources),
+        refuse_above=counts(limits, "refuse_above"),
+        first_area=np.searchsorted(owner, np.arange(len(classes))),
+        owner=owner,
+        low=low,
+        high=high,
+        size=size,
+        holding=holding,
+    )
+
+
+def _arrivals(call_class: CallClass) -> tuple[float, float, int]:
+    """The rate, slope and sources that offer a class's Erlangs (equations 1 to 3).
+
+    S Engset sources offer S α / (1 + α) Erlangs, and S Pascal sources S β / (1 − β).
+    """
+    erlangs = float(amounts(call_class.erlangs, "erlangs"))
+    if erlangs > _MAX_ERLANGS:
+        raise SolverError(f"erlangs is {erlangs:g}, and the limit is {_MAX_ERLANGS:g}. Lower it.")
+    rate = erlangs / _holding(call_class.holding)
+    if call_class.source not in SOURCES:
+        raise SolverError(f"source is {call_class.source!r}. Use one of {', '.join(SOURCES)}.")
+    if call_class.source == "erlang":
+        return rate, 0.0, 0
+    if call_class.sources is None:
+        raise SolverError(f"sources is missing. Say how many {call_class.source} sources call.")
+    sources = int(counts(call_class.sources, "sources", least=1))
+    if call_class.source == "pascal":
+        return rate * sources / (sources + erlangs), 1 / sources, sources
+    if erlangs >= sources:
+        raise SolverError(
+            f"sources is {sources:,}, but an Engset source offers less than one Erlang and the "
+            f"class has {erlangs:.4g}. Give it more sources, or lower the load."
+        )
+    return rate * sources / (sources - erlangs), -1 / sources, sources
+
+
+def _areas(call_class: CallClass, units: int) -> list[tuple[int, int, int, float]]:
+    """The low, high, size and holding of each area that holds some occupancy (equation 7)."""
+    starts = [(0, call_class.size, call_class.holding)]
+    for step in call_class.thresholds:
+        holding = call_class.holding if step.holding is None else step.holding
+        starts.append((int(counts(step.above, "above")) + 1, step.size, holding))
+    starts.sort(key=lambda start: start[0])
+    ends = [min(low - 1, units) for low, _, _ in starts[1:]] + [units]
+    areas = [
+        (low, high, int(counts(size, "size", least=1)), _holding(holding))
+        for (low, size, holding), high in zip(starts, ends, strict=True)
+    ]
+    return [area for area in areas if area[0] <= area[1]]
+
+
+def _holding(value: float) -> float:
+    holding = float(amounts(value, "holding"))
+    least, most = _HOLDING_RANGE
+    if not least <= holding <= most:
+        raise SolverError(f"holding is {holding:g}. Give a mean time from {least:g} to {most:g}.")
+    return holding
