@@ -1,0 +1,183 @@
+"""The exact algorithm (sections 3 and 5 of the paper), for all viewers and channels at once."""
+
+import math
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from solvers._arrays import Floats, Ints
+from solvers._compiled import compiled
+from solvers._errors import TooLargeError
+from solvers.multicast._convolution import Factor, Pairs, Transforms, subset_totals
+from solvers.multicast._link import refusals, room_tables
+from solvers.multicast._problem import Problem, Solution
+
+MAX_EXACT_CHANNELS = 22
+_MAX_STATES = 2**26  # over the links that differ; each state is kept, at 8 bytes
+_LOG_UNDERFLOW_NEAR = -300
+
+
+def exact(
+    parents: ArrayLike,
+    erlangs: ArrayLike,
+    capacities: ArrayLike,
+    sizes: ArrayLike = 1,
+    background: ArrayLike = 0,
+) -> Solution:
+    """The product form's blocking, in one pass up the tree and one pass down.
+
+    On the way up, U_j(y) is the weight of the subtree below link j asking for the channels y:
+    the OR-convolution of its branches, each truncated by its link's room w. On the way down,
+    A_j(y) is the weight of the rest of the tree, given y. A refused viewer has one highest link
+    that refuses, so the blocking is a sum over the links of the route, with no subtraction:
+
+        b_ui = Σ_j Σ_{y without i} U_j(y) [w_j(y) − w_j(y + i)] A_j(y + i) / G
+
+    >>> exact([-1, 0, 0], [[0, 0], [1, 0.1], [0.1, 0.5]], [1, 1, 1]).blocking[1].round(4)
+    array([0.2149, 0.5238])
+    """
+    problem = Problem.checked(parents, erlangs, capacities, sizes, background)
+    tree, copies, places = problem.folded()
+    channels = len(tree.sizes)
+    most = min(MAX_EXACT_CHANNELS, (_MAX_STATES // len(copies)).bit_length() - 1)
+    if channels > most:
+        raise TooLargeError(
+            f"channels is {channels}, and the limit of exact is {most}"
+            f"{' on a tree this large' if most < MAX_EXACT_CHANNELS else ''}, since each channel "
+            "doubles its work. Use fewer channels, or the methods rla and simulation."
+        )
+    order = np.argsort(-problem.erlangs.sum(axis=0), kind="stable")
+    tree = replace(tree, erlangs=tree.erlangs[:, order], sizes=tree.sizes[order])
+    blocking, link_blocking, carried = _solve(tree, copies)
+    back = np.ix_(places, np.argsort(order))
+    return problem.solution(blocking[back], link_blocking[back], carried[places])
+
+
+def _solve(tree: Problem, copies: Ints) -> tuple[Floats, Floats, Floats]:
+    if len(tree.sizes) > 2:
+        with suppress(FloatingPointError):
+            return _Passes(tree, copies, Transforms(tree.sizes)).run()
+    return _Passes(tree, copies, Pairs(tree.sizes)).run()
+
+
+class _Passes:
+    """The two passes over a folded tree. All weights are logarithms, each up to a constant."""
+
+    def __init__(self, tree: Problem, copies: Ints, algebra: Transforms) -> None:
+        self.tree, self.copies, self.algebra = tree, copies, algebra
+        links = range(len(copies))
+        self.children: list[list[int]] = [[] for _ in links]
+        self.narrowest = tree.capacities.copy()  # of the links from each up to the source
+        for j in np.flatnonzero(tree.parents >= 0):
+            self.children[tree.parents[j]].append(j)
+            self.narrowest[j] = min(self.narrowest[j], self.narrowest[tree.parents[j]])
+        self.tables = [room_tables(tree, j) for j in links]
+        self.inside: dict[int, Floats] = {}
+
+    def run(self) -> tuple[Floats, Floats, Floats]:
+        """Each link's viewers' blocking, its own blocking, and its mean busy units.
+
+        Raises FloatingPointError if the algebra may have dropped weights that count.
+        """
+        tree, units = self.tree, self.algebra.units
+        for j in reversed(range(len(tree.parents))):
+            self.inside[j] = self._gather(j)
+        blocking, link_blocking = np.zeros((2, *tree.erlangs.shape))
+        carried = np.zeros(len(tree.parents))
+        waiting = [(j, np.zeros(len(units))) for j in np.flatnonzero(tree.parents < 0)]
+        while waiting:
+            j, outside = waiting.pop()
+            log_room, busy = self.tables[j]
+            above = outside + self._room(j)
+            weights = self.inside.pop(j) + above
+            # The convolutions drop what is 1e-300 of 1, so G must be far above that.
+            if not isinstance(self.algebra, Pairs) and not (
+                weights.max() - above.max() > _LOG_UNDERFLOW_NEAR
+            ):
+                raise FloatingPointError
+            blocking[j], link_blocking[j], carried[j] = _refused(
+                np.exp(weights - weights.max()), outside, units, tree.sizes, log_room, busy
+            )
+            if tree.parents[j] >= 0:
+                blocking[j] += blocking[tree.parents[j]]
+            if self.children[j]:
+                above = self._correlate(j, above, self._viewers(j))
+                waiting.extend(self._spread(j, above, self.children[j]))
+        return blocking, link_blocking, carried
+
+    def _gather(self, j: int) -> Floats:
+        """U_j, from branches that are each scaled to a total weight of 1."""
+        capacity, algebra = self.narrowest[j], self.algebra
+        weights = None
+        for branch, copies in self._branches(j):
+            alike = algebra.power(branch, copies, capacity)
+            weights = alike if weights is None else algebra.convolve(weights, alike, capacity)
+            if weights.max() == -np.inf:
+                raise FloatingPointError
+        return np.where(algebra.units > 0, -np.inf, 0) if weights is None else weights
+
+    def _branches(self, j: int) -> Iterator[Factor]:
+        yield from self._viewers(j)
+        yield from ((self._branch(k), self.copies[k]) for k in self.children[j])
+
+    def _spread(self, j: int, above: Floats, children: list[int]) -> Iterator[tuple[int, Floats]]:
+        """A_k for these children of link j. Halving spares a convolution for each pair of them."""
+        if len(children) == 1:
+            (k,) = children
+            twins = [(self._branch(k), self.copies[k] - 1)] if self.copies[k] > 1 else []
+            yield k, self._correlate(j, above, twins)
+            return
+        left, right = children[: len(children) // 2], children[len(children) // 2 :]
+        for these, others in ((left, right), (right, left)):
+            factors = [(self._branch(k), self.copies[k]) for k in others]
+            yield from self._spread(j, self._correlate(j, above, factors), these)
+
+    def _correlate(self, j: int, above: Floats, factors: list[Factor]) -> Floats:
+        return self.algebra.correlate(above, factors, self.narrowest[j]) if factors else above
+
+    def _viewers(self, j: int) -> list[Factor]:
+        """The weights of the population at the lower end of link j, if there is one."""
+        erlangs = self.tree.erlangs[j]
+        if not erlangs.any():
+            return []
+        with np.errstate(divide="ignore"):
+            weights = subset_totals(erlangs + np.log(-np.expm1(-erlangs)))  # odds p / (1 − p)
+        weights[self.algebra.units > self.narrowest[j]] = -np.inf
+        return [(_normalised(weights), 1)]
+
+    def _branch(self, k: int) -> Floats:
+        """The paper's Q_k: link k's subtree, truncated by the link."""
+        return _normalised(self.inside[k] + self._room(k))
+
+    def _room(self, j: int) -> Floats:
+        log_room = np.append(self.tables[j][0], -np.inf)
+        return log_room.take(self.algebra.units, mode="clip")
+
+
+def _normalised(weights: Floats) -> Floats:
+    weights = weights - weights.max()
+    return weights - math.log(np.exp(weights).sum())
+
+
+@compiled
+def _refused(
+    weights: Floats, outside: Floats, units: Ints, sizes: Ints, log_room: Floats, busy: Floats
+) -> tuple[Floats, Floats, float]:
+    """The chances that a link is the highest to refuse each channel, and that it refuses at all.
+
+    Also its mean busy units. `weights` are in proportion to the chances of the link's states.
+    """
+    states = np.flatnonzero(weights)
+    highest, any_place = np.zeros(len(sizes)), np.zeros(len(sizes))
+    for i, size in enumerate(sizes):
+        refused = refusals(log_room, size)
+        for y in states:
+            chance = 0.0 if y >> i & 1 else weights[y] * refused[units[y]]
+            if chance > 0:
+                any_place[i] += chance
+                highest[i] += chance * math.exp(min(outside[y | 1 << i] - outside[y], 0.0))
+    total = weights.sum()
+    return highest / total, any_place / total, (weights[states] * busy[units[states]]).sum() / total

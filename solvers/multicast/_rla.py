@@ -1,0 +1,86 @@
+"""The reduced load approximation (section 4 of the paper)."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from solvers._arrays import Floats, Ints
+from solvers._compiled import compiled
+from solvers._errors import TooLargeError
+from solvers.multicast._link import link_blocking, room_tables
+from solvers.multicast._problem import Problem, Solution
+
+_MAX_WORK = 2 * 10**8  # channels × units, over the links that differ
+_MAX_ROUNDS = 2000
+_TOLERANCE = 1e-11
+
+
+def rla(
+    parents: ArrayLike,
+    erlangs: ArrayLike,
+    capacities: ArrayLike,
+    sizes: ArrayLike = 1,
+    background: ArrayLike = 0,
+) -> Solution:
+    """Treat the links as independent, each offered the traffic that the others let through.
+
+        L_ji = b_i(s_j, d, C_j)
+        s_ji = Σ_{u below j} a_ui Π_{k on u's route, k ≠ j} (1 − L_ki)
+
+    These are equations 14 and 15, with b the call blocking of `single_link`. They can have
+    several solutions under heavy overload; this is the one reached from an empty network.
+
+    >>> rla([-1, 0, 0], [[0, 0], [1, 0.1], [0.1, 0.5]], [1, 1, 1]).blocking[1].round(4)
+    array([0.206 , 0.7856])
+    """
+    problem = Problem.checked(parents, erlangs, capacities, sizes, background)
+    tree, copies, places = problem.folded()
+    work = int(np.minimum(tree.capacities, tree.sizes.sum()).sum()) * len(tree.sizes)
+    if work > _MAX_WORK:
+        raise TooLargeError(
+            f"rla would weigh {work:,} pairs of a channel and a unit, and the limit is "
+            f"{_MAX_WORK:,}. Count sizes and capacities in a larger unit, or use simulation."
+        )
+    rooms, busy = zip(*(room_tables(tree, j) for j in range(len(copies))), strict=True)
+    starts = np.cumsum([0, *map(len, rooms)])
+    tables = np.concatenate(rooms), np.concatenate(busy), starts
+
+    lost, carried = np.zeros_like(tree.erlangs), np.zeros(len(copies))
+    rounds, change = 0, np.inf
+    while change > _TOLERANCE and rounds < _MAX_ROUNDS:
+        change = _round(tree.parents, copies, tree.erlangs, tree.sizes, *tables, lost, carried)
+        rounds += 1
+
+    blocking = lost.copy()
+    for j in np.flatnonzero(tree.parents >= 0):
+        blocking[j] += blocking[tree.parents[j]] * (1 - lost[j])
+    converged = bool(change <= _TOLERANCE)
+    return problem.solution(blocking[places], lost[places], carried[places], converged, rounds)
+
+
+@compiled
+def _round(
+    parents: Ints,
+    copies: Ints,
+    erlangs: Floats,
+    sizes: Ints,
+    log_room: Floats,
+    busy: Floats,
+    starts: Ints,
+    lost: Floats,
+    carried: Floats,
+) -> float:
+    """Renew each link's blocking in turn, from the source down. Returns the largest change."""
+    arriving = erlangs.copy()  # at each link, thinned by the links below it
+    for j in range(len(parents) - 1, -1, -1):
+        if parents[j] >= 0:
+            arriving[parents[j]] += copies[j] * arriving[j] * (1 - lost[j])
+    passing = np.ones((len(parents) + 1, len(sizes)))  # the last row is the source's
+    change = 0.0
+    for j, parent in enumerate(parents):
+        own = slice(starts[j], starts[j + 1])
+        offered = arriving[j] * passing[parent]
+        _, renewed, carried[j] = link_blocking(offered, sizes, log_room[own], busy[own])
+        change = max(change, (np.abs(renewed - lost[j]) / (renewed + 1e-100)).max())
+        lost[j] = renewed
+        passing[j] = passing[parent] * (1 - renewed)
+    return change
