@@ -10,7 +10,19 @@ _Kernel = TypeVar("_Kernel", bound=Callable[..., Any])
 
 def compiled(function: _Kernel) -> _Kernel:
     """Compile on first use, and release the GIL so that one tab cannot stall another."""
-    options = {"nogil": True, "error_model": "numpy"}
+    return _compile(function)
+
+
+def hot(function: _Kernel) -> _Kernel:
+    """As `compiled`, for a kernel that makes no array and returns none.
+
+    It skips counting references to its arrays, which otherwise takes most of a simulator's time.
+    """
+    return _compile(function, _nrt=False)
+
+
+def _compile(function: _Kernel, **extra: bool) -> _Kernel:
+    options = {"nogil": True, "error_model": "numpy", **extra}
     try:
         return numba.njit(cache=True, **options)(function)
     except RuntimeError:  # neither the install folder nor the user's cache is writable

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from solvers._compiled import compiled
+from solvers._compiled import hot
 from solvers._errors import SolverError
 
 DISTRIBUTIONS = ("exponential", "deterministic", "gaussian", "lognormal")
@@ -21,7 +21,7 @@ def distribution_code(name: str) -> int:
     return DISTRIBUTIONS.index(name)
 
 
-@compiled
+@hot
 def duration(code: int, rng: np.random.Generator) -> float:
     """Draw one whole duration."""
     if code == EXPONENTIAL:
@@ -33,7 +33,7 @@ def duration(code: int, rng: np.random.Generator) -> float:
     return math.exp(_LOGNORMAL_SIGMA * (rng.standard_normal() - _LOGNORMAL_SIGMA / 2))
 
 
-@compiled
+@hot
 def remainder(code: int, rng: np.random.Generator) -> float:
     """Draw what is left of a duration that is under way at a random moment.
 

@@ -3,10 +3,10 @@
 import numpy as np
 
 from solvers._arrays import Floats, Ints
-from solvers._compiled import compiled
+from solvers._compiled import compiled, hot
 
 
-@compiled
+@hot
 def push(times: Floats, items: Ints, size: int, time: float, item: int) -> None:
     """Add an event to a heap that holds `size` of them. The earliest is at index 0."""
     child = size
@@ -19,7 +19,7 @@ def push(times: Floats, items: Ints, size: int, time: float, item: int) -> None:
     times[child], items[child] = time, item
 
 
-@compiled
+@hot
 def replace_earliest(times: Floats, items: Ints, size: int, time: float, item: int) -> None:
     """Drop the earliest event of a heap that holds `size` of them, and add another."""
     parent, child = 0, 1
@@ -33,7 +33,7 @@ def replace_earliest(times: Floats, items: Ints, size: int, time: float, item: i
     times[parent], items[parent] = time, item
 
 
-@compiled
+@hot
 def pop(times: Floats, items: Ints, size: int) -> int:
     """Remove the earliest event of a heap that holds `size` of them, and return its item."""
     earliest = items[0]
@@ -57,7 +57,7 @@ def alias_table(weights: Floats) -> tuple[Floats, Ints]:
     return keep, alias
 
 
-@compiled
+@hot
 def choose(keep: Floats, alias: Ints, uniform: float) -> int:
     """Turn one uniform number in [0, 1) into an index, in proportion to the weights, in O(1)."""
     spot = uniform * len(keep)

@@ -76,11 +76,14 @@ def engset_congestion(rho: float, circuits: int, sources: int) -> float:
     """The share of time for which `sources` sources keep every circuit busy."""
     if circuits > sources:
         return 0.0
-    blocking = 1.0
-    for n in range(1, circuits + 1):
-        overflow = (sources - n + 1) * rho * blocking
-        blocking = overflow / (n + overflow)
-    return blocking
+    # Each term is the chance of one more idle circuit, over the chance of none.
+    term, total = 1.0, 1.0
+    for n in range(circuits, 0, -1):
+        term *= n / ((sources - n + 1) * rho)
+        total += term
+        if term <= _NEGLIGIBLE * total:  # also when both have overflowed, and the answer is 0
+            break
+    return 1 / total
 
 
 @compiled

@@ -3,6 +3,8 @@
 from topologies._builtin import builtin
 from topologies._inline import demands_from_list, network_from_dict
 from topologies._network import Demand, Link, Network, NetworkError, Node
+from topologies._readers import read_demands, read_network, zoo_names, zoo_network
+from topologies._routes import Routes, shortest_routes
 
 __all__ = [
     "Demand",
@@ -10,7 +12,13 @@ __all__ = [
     "Network",
     "NetworkError",
     "Node",
+    "Routes",
     "builtin",
     "demands_from_list",
     "network_from_dict",
+    "read_demands",
+    "read_network",
+    "shortest_routes",
+    "zoo_names",
+    "zoo_network",
 ]

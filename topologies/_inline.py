@@ -5,6 +5,7 @@ from typing import Any
 
 from topologies._network import (
     MAX_CAPACITY,
+    MAX_LINKS,
     MAX_NAME,
     Demand,
     Link,
@@ -62,12 +63,13 @@ def _node(entry: Any, where: str) -> Node:
 
 
 def _link(entry: Any, where: str) -> Link:
-    _keys(entry, where, ("a", "b"), ("capacity", "background"))
+    _keys(entry, where, ("a", "b"), ("capacity", "background", "parallel"))
     return Link(
         node_name(entry["a"], f"{where}: a"),
         node_name(entry["b"], f"{where}: b"),
         _number(entry, "capacity", where, 0, MAX_CAPACITY, whole=True),
         _number(entry, "background", where, 0, MAX_ERLANGS),
+        _number(entry, "parallel", where, 1, MAX_LINKS, whole=True),
     )
 
 

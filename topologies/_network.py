@@ -50,6 +50,12 @@ class Link:
     capacity: int | None = None
     background: float | None = None
     """Unicast Erlangs, in the multicast model."""
+    parallel: int | None = None
+    """How many links without a capacity of their own were merged into this one."""
+
+    def circuits(self, default: int) -> int:
+        """Its circuits, where a link without a capacity of its own has `default`."""
+        return (self.capacity or 0) + (self.parallel or self.capacity is None) * default
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,1 @@
+"""Speed and accuracy. Run `python -m benchmarks`, or `python -m benchmarks.accuracy`."""

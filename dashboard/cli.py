@@ -1,0 +1,140 @@
+"""The `busytone` command."""
+
+import argparse
+import io
+import json
+import os
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from dashboard.scenarios import Scenario
+
+__all__ = ["main"]
+
+_BAD_INPUT, _INTERRUPTED = 2, 130
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command with these arguments, or the process's own, and return its exit code."""
+    arguments = _parser().parse_args(argv)
+    # The matrices are small, and threads that spin on them would take cores from the simulation.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8")
+    from dashboard.scenarios import ScenarioError  # after the line above, and not for --help
+
+    try:
+        return arguments.command(arguments) or 0
+    except ScenarioError as error:
+        _say(str(error))
+        return _BAD_INPUT
+    except KeyboardInterrupt:
+        return _INTERRUPTED
+    except BrokenPipeError:  # as in `busytone run ... | head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="busytone",
+        description="How many calls does this network lose? With no command, serve the dashboard.",
+    )
+    parser.add_argument("--port", type=int, default=5006, help="default: %(default)s")
+    parser.add_argument(
+        "--host", default="127.0.0.1", help="0.0.0.0 lets a class in; default: %(default)s"
+    )
+    parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
+    parser.add_argument(
+        "--lessons", type=Path, metavar="PATH", help="a lesson file, or a folder of them, to add"
+    )
+    parser.set_defaults(command=_serve)
+    commands = parser.add_subparsers(title="commands")
+
+    def add_scenario_command(name: str, summary: str) -> argparse.ArgumentParser:
+        command = commands.add_parser(name, help=summary, description=summary)
+        command.add_argument("scenario", metavar="SCENARIO", help="a JSON file or a preset's name")
+        command.add_argument(
+            "--set",
+            action="extend",
+            nargs="+",
+            default=[],
+            metavar="FIELD=VALUE",
+            help="change a field; VALUE is JSON, or else plain text",
+        )
+        return command
+
+    run = add_scenario_command("run", "solve a scenario and print the result")
+    run.add_argument("--format", choices=["table", "csv", "json"], default="table")
+    run.set_defaults(command=_run)
+    plan = add_scenario_command("plan", "print a scenario whose links meet a blocking target")
+    plan.add_argument(
+        "--target", type=float, default=0.01, help="the most that a pair may lose; default: 0.01"
+    )
+    plan.set_defaults(command=_plan)
+    commands.add_parser("presets", help="list the presets").set_defaults(command=_list_presets)
+    return parser
+
+
+def _serve(arguments: argparse.Namespace) -> int:
+    from dashboard.server import serve
+
+    return serve(
+        host=arguments.host,
+        port=arguments.port,
+        open_browser=not arguments.no_browser,
+        lessons=arguments.lessons,
+    )
+
+
+def _run(arguments: argparse.Namespace) -> None:
+    from dashboard._formats import write_csv, write_json, write_table
+    from dashboard._progress import progress_bar
+
+    with progress_bar("Solving") as report:
+        result = _scenario(arguments).solve(report)
+    for notice in result.notices:
+        _say(notice)
+    writers = {"table": write_table, "csv": write_csv, "json": write_json}
+    writers[arguments.format](result, sys.stdout)
+    sys.stdout.flush()
+
+
+def _plan(arguments: argparse.Namespace) -> None:
+    from dashboard._progress import progress_bar
+    from dashboard.scenarios._plan import plan
+
+    with progress_bar("Planning"):
+        planned = plan(_scenario(arguments), arguments.target)
+    print(json.dumps(planned.to_dict(), indent=1, ensure_ascii=False))
+
+
+def _list_presets(_: argparse.Namespace) -> None:
+    from dashboard._formats import aligned
+    from dashboard.scenarios._models import MODELS, scenario_class
+
+    for model in MODELS:
+        presets = scenario_class(model)._presets
+        print(f"{model}\n{aligned([(name, preset.title) for name, preset in presets.items()])}")
+
+
+def _scenario(arguments: argparse.Namespace) -> "Scenario":
+    from dashboard.scenarios import load
+    from dashboard.scenarios._fields import parse_value, refusal
+
+    changes = {}
+    for setting in arguments.set:
+        name, equals, text = setting.partition("=")
+        if not equals:
+            raise refusal("--set", setting, "Write FIELD=VALUE, as in capacity=200.")
+        changes[name.strip()] = parse_value(text)
+    return load(arguments.scenario, **changes)
+
+
+def _say(message: str) -> None:
+    from dashboard._formats import printable
+
+    print(f"busytone: {printable(message)}", file=sys.stderr)

@@ -1,0 +1,116 @@
+"""Scenarios from presets and from files, with the network and traffic files that they name."""
+
+import dataclasses
+import json
+from collections import Counter
+from collections.abc import Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from dashboard.scenarios._fields import ScenarioError
+from dashboard.scenarios._models import MODELS, scenario_class, split_model
+from dashboard.scenarios._network_fields import Demands, looks_like_path
+from dashboard.scenarios._scenario import Scenario, plain_refusals
+from topologies import read_demands, read_network
+from topologies._network import nearest, shown
+from topologies._readers import MAX_FILE_BYTES, decode_text
+
+_MAX_SCENARIO_BYTES = 200 * 2**20  # a scenario may list millions of demands
+
+
+def load(source: str | PathLike[str], /, **changes: Any) -> Scenario:
+    """A scenario from a JSON file or a preset's name, with some fields changed.
+
+    Paths in the file are relative to it; paths in `changes`, to the working directory.
+
+    >>> load("nsfnet", capacity=2000).capacity
+    2000
+    """
+    path = Path(source)
+    data = parse_scenario(_read(path, _MAX_SCENARIO_BYTES)) if _is_file(path) else _preset(source)
+    # `changes` come after the file's own fields, just as a slider is moved after opening it.
+    kind, fields = split_model(data | changes if isinstance(data, dict) else data)
+    folders = {name: Path() if name in changes else path.parent for name in fields}
+    with plain_refusals():
+        return kind(**_with_files_read(kind, fields, folders))
+
+
+def parse_scenario(content: bytes) -> Any:
+    """The JSON in a scenario file, in any of the encodings that editors save."""
+    try:
+        with plain_refusals():
+            text = decode_text(content)
+        return json.loads(text, object_pairs_hook=_without_repeats)
+    except json.JSONDecodeError as error:
+        raise ScenarioError(
+            f"The scenario is not valid JSON: {error.msg} at line {error.lineno}, column "
+            f"{error.colno}. Look there for a missing quote or a stray comma."
+        ) from None
+    except ScenarioError:
+        raise
+    except (RecursionError, ValueError):
+        raise ScenarioError(
+            "The scenario nests too deeply, or has a number of thousands of digits. Mend it."
+        ) from None
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    data = dict(pairs)
+    if len(data) < len(pairs):
+        name = Counter(name for name, _ in pairs).most_common(1)[0][0]
+        raise ScenarioError(f"The scenario gives {shown(name)} twice in one object. Keep one.")
+    return data
+
+
+def _preset(source: str | PathLike[str]) -> dict[str, Any]:
+    name, known = str(source), []
+    for model in MODELS:
+        presets = scenario_class(model)._presets
+        if name in presets:
+            return {"model": model, "about": presets[name].about, **presets[name].fields}
+        known += presets
+    hint = nearest(name, known) or " `busytone presets` lists the presets."
+    raise ScenarioError(f"There is no file and no preset {shown(name)}.{hint}")
+
+
+def _with_files_read(
+    kind: type[Scenario], fields: dict[str, Any], folders: Mapping[str, Path]
+) -> dict[str, Any]:
+    known = kind._fields()
+    network, demands = fields.get("network"), fields.get("demands")
+    if "network" in known and isinstance(network, str) and looks_like_path(network):
+        path = folders["network"] / network
+        fields["network"] = read_network(_read(path, MAX_FILE_BYTES, "network: "), path.name)
+    if "demands" in known and isinstance(demands, str):
+        field = known["network"]
+        network = field.network_of(field.clean(fields.get("network", field.default), "network"))
+        path = folders["demands"] / demands
+        listed, notices = read_demands(_read(path, MAX_FILE_BYTES, "demands: "), path.name, network)
+        fields["demands"] = Demands(listed)
+        if notices:
+            fields["network"] = dataclasses.replace(network, notices=network.notices + notices)
+    return fields
+
+
+def _is_file(path: Path) -> bool:
+    try:
+        return path.exists() and not path.is_dir()
+    except (OSError, ValueError):
+        return False
+
+
+def _read(path: Path, limit: int, where: str = "") -> bytes:
+    try:
+        with path.open("rb") as file:
+            content = file.read(limit + 1)
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise ScenarioError(
+            f"{where}{str(path)!r} cannot be read: {cause}. Check the path."
+        ) from None
+    if len(content) > limit:
+        raise ScenarioError(
+            f"{where}{str(path)!r} is past the limit of {limit / 2**20:.0f} MiB. Use a smaller file."
+        )
+    return content

@@ -1,0 +1,110 @@
+"""The checked input that every fixed-routing solver starts from, and the result it gives."""
+
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.sparse import csc_array, issparse
+
+from solvers._arrays import Floats, Ints, amounts, counts
+from solvers._errors import SolverError
+
+Matrix: TypeAlias = Any  # anything that numpy or scipy.sparse takes for a matrix
+
+_MAX_CAPACITY = 100_000_000
+
+
+@dataclass(frozen=True)
+class Solution:
+    """Blocking in a network with fixed routes."""
+
+    total: float
+    """The share of all offered calls that is lost."""
+    route_blocking: Floats
+    link_blocking: Floats
+    """Entry (j, k) is the chance that link j has no room for a call of `sizes[k]` circuits."""
+    sizes: Ints
+    carried: Floats
+    """The mean number of busy circuits on each link."""
+    converged: bool
+    iterations: int
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Kelly's A, ν and C, with the call sizes for which links report their blocking."""
+
+    circuits: csc_array
+    erlangs: Floats
+    capacities: Ints
+    sizes: Ints
+
+    @classmethod
+    def checked(
+        cls, circuits: Matrix, erlangs: ArrayLike, capacities: ArrayLike, sizes: ArrayLike | None
+    ) -> "Problem":
+        """Check a caller's arguments. One number for `erlangs` or `capacities` serves for all."""
+        if not issparse(circuits):
+            circuits = amounts(circuits, "circuits")
+        if circuits.ndim != 2 or 0 in circuits.shape:
+            raise SolverError("circuits must be a matrix with a row per link, a column per route.")
+        matrix = csc_array(circuits, dtype=np.float64, copy=True)
+        matrix.sum_duplicates()
+        matrix.eliminate_zeros()
+        held = counts(np.unique(matrix.data), "circuits", most=_MAX_CAPACITY)
+        links, routes = matrix.shape
+        return cls(
+            matrix,
+            one_each(amounts(erlangs, "erlangs"), routes, "erlangs", "routes"),
+            one_each(
+                counts(capacities, "capacities", most=_MAX_CAPACITY), links, "capacities", "links"
+            ),
+            held if sizes is None else counts(sizes, "sizes", least=1).ravel(),
+        )
+
+    def routes_with(self, entries: np.ndarray) -> np.ndarray:
+        """Which routes hold any of the marked entries of the sparse matrix."""
+        found = np.zeros(len(self.erlangs), dtype=bool)
+        found[np.searchsorted(self.circuits.indptr, np.flatnonzero(entries), "right") - 1] = True
+        return found
+
+    def oversized(self) -> np.ndarray:
+        """Which routes need more circuits than one of their links has."""
+        return self.routes_with(self.circuits.data > self.capacities[self.circuits.indices])
+
+    def open_erlangs(self) -> Floats:
+        """The routes' Erlangs, less those that meet a link with no circuits."""
+        return np.where(self.circuits.T @ (self.capacities == 0) > 0, 0, self.erlangs)
+
+    def solution(
+        self, route_loss: Floats, link_blocking: Floats, converged: bool, iterations: int
+    ) -> Solution:
+        """The result, from each route's loss −log(1 − blocking), which keeps both ends' digits."""
+        blocking = -np.expm1(-route_loss) + 0.0  # adding zero turns −0 into 0
+        weights = self.erlangs if self.erlangs.any() else None
+        return Solution(
+            total=min(float(np.average(blocking, weights=weights)), 1.0),
+            route_blocking=blocking,
+            link_blocking=link_blocking + 0.0,
+            sizes=self.sizes,
+            carried=self.circuits @ (self.erlangs * np.exp(-route_loss)),
+            converged=converged,
+            iterations=iterations,
+        )
+
+    def solution_by_circuit(self, link_loss: Floats, converged: bool, iterations: int) -> Solution:
+        """The result when each circuit is refused on its own, as EFPA and A-EFPA assume."""
+        link_loss = np.where(self.capacities == 0, np.inf, link_loss)
+        link_blocking = -np.expm1(-np.outer(link_loss, self.sizes))
+        return self.solution(self.circuits.T @ link_loss, link_blocking, converged, iterations)
+
+
+def one_each(values: np.ndarray, count: int, name: str, things: str) -> np.ndarray:
+    """`values` as one entry for each of `count` things."""
+    if values.shape not in ((), (count,)):
+        raise SolverError(
+            f"{name} has the shape {values.shape}, but circuits has {count} {things}. "
+            "Give one value for each."
+        )
+    return np.full(count, values)

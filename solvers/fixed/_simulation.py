@@ -1,0 +1,245 @@
+"""Call-by-call simulation of a network with fixed routes."""
+
+import math
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from solvers._arrays import Floats, Ints, counts
+from solvers._compiled import hot
+from solvers._durations import EXPONENTIAL, distribution_code, duration, remainder
+from solvers._errors import TooLargeError
+from solvers._events import alias_table, choose, pop, push
+from solvers._simulation import Simulation, Tally, warm_up_calls
+from solvers.fixed._problem import Matrix, Problem, one_each
+
+_MAX_IN_PROGRESS = 10_000_000
+
+
+def simulate(
+    circuits: Matrix,
+    erlangs: ArrayLike,
+    capacities: ArrayLike,
+    *,
+    sizes: ArrayLike | None = None,
+    classes: ArrayLike | None = None,
+    calls: int = 2_000_000,
+    distribution: str = "exponential",
+    seed: int = 0,
+) -> Simulation:
+    """Prepare a simulation of Poisson calls, counting `calls` of them after the warm-up.
+
+    Its estimates are "total", "route", "class" (routes pooled by their entry in `classes`, from
+    0; by default, by size), "link" (as `Solution.link_blocking`) and "utilisation".
+
+    >>> total = simulate([[1]], [10], [15], seed=1).run()["total"]
+    >>> bool(total.low < 0.036497 < total.high)
+    True
+    """
+    problem = Problem.checked(circuits, erlangs, capacities, sizes)
+    if classes is None:
+        largest = problem.circuits.max(axis=0).toarray().ravel()
+        classes = np.argmax(largest[:, None] == np.append(problem.sizes, 0), axis=1)
+    labels = one_each(counts(classes, "classes"), len(problem.erlangs), "classes", "routes")
+    code, rate = distribution_code(distribution), float(problem.erlangs.sum())
+    # More calls than this are in progress with a chance below 1e-30.
+    slots = math.ceil(rate + 12 * math.sqrt(rate) + 100)
+    if np.diff(problem.circuits.indptr).all():
+        slots = min(slots, int(problem.capacities.sum()) + 1)
+    if slots > _MAX_IN_PROGRESS:
+        raise TooLargeError(
+            f"The simulation would hold {slots:,} calls at once, and the limit is "
+            f"{_MAX_IN_PROGRESS:,}. Use efpa, which is close on links this large."
+        )
+    routes = _Routes(
+        problem.circuits.indptr.astype(np.uint32),
+        problem.circuits.indices.astype(np.uint32),
+        problem.circuits.data.astype(np.int32),
+        *alias_table(problem.erlangs if rate else np.ones_like(problem.erlangs)),
+        rate,
+    )
+    start = partial(_Replica, problem, routes, labels, code, slots)
+    return Simulation(start, calls=calls, warm_up=warm_up_calls(rate, code), seed=seed)
+
+
+class _Routes(NamedTuple):
+    starts: np.ndarray
+    links: np.ndarray
+    held: np.ndarray
+    keep: Floats
+    alias: Ints
+    rate: float
+
+
+class _State(NamedTuple):
+    free: Ints
+    in_progress: Ints
+    """The route of each call; a heap on `ends`, unless holding times are exponential."""
+    ends: Floats
+    clock: Floats
+    counters: Ints
+
+
+class _Counts(NamedTuple):
+    offered: Ints
+    lost: Ints
+    sizes: Ints
+    link_full: Ints
+    link_free: Ints
+
+
+_CALLS, _UNTIL_SAMPLE, _SAMPLES = range(3)
+
+
+class _Replica:
+    def __init__(
+        self,
+        problem: Problem,
+        routes: _Routes,
+        labels: Ints,
+        code: int,
+        slots: int,
+        rng: np.random.Generator,
+    ) -> None:
+        self.capacities, self.routes, self.labels = problem.capacities, routes, labels
+        self.code, self.rng = code, rng
+        links, sizes = len(self.capacities), problem.sizes
+        self.state = _State(
+            self.capacities.copy(),
+            np.zeros(slots, np.int64),
+            np.zeros(0 if code == EXPONENTIAL else slots),
+            np.zeros(1),
+            np.zeros(3, np.int64),
+        )
+        offered, lost = np.zeros((2, len(labels)), np.int64)
+        full = np.zeros((links, len(sizes)), np.int64)
+        self.counts = _Counts(offered, lost, sizes, full, np.zeros(links, np.int64))
+        _fill(routes, self.state, code, rng)
+
+    def advance(self, calls: int) -> None:
+        if not self.routes.rate:
+            return
+        if self.code == EXPONENTIAL:
+            _advance_memoryless(self.routes, self.state, self.counts, self.rng, calls)
+        else:
+            _advance_timed(self.routes, self.state, self.counts, self.code, self.rng, calls)
+
+    def forget(self) -> None:
+        offered, lost, _, link_full, link_free = self.counts
+        for counter in (offered, lost, link_full, link_free):
+            counter.fill(0)
+        self.state.counters[_SAMPLES] = 0
+
+    def tallies(self) -> dict[str, Tally]:
+        offered, lost, _, link_full, link_free = self.counts
+        samples = self.state.counters[_SAMPLES]
+        circuits = self.capacities * samples
+        classes = len(self.counts.sizes)
+        return {
+            "total": Tally(lost.sum(), offered.sum()),
+            "route": Tally(lost, offered),
+            "class": Tally(*(np.bincount(self.labels, n, classes) for n in (lost, offered))),
+            "link": Tally(link_full, samples),
+            "utilisation": Tally(circuits - link_free, circuits, samples),
+        }
+
+
+@hot
+def _fill(routes: _Routes, state: _State, code: int, rng: np.random.Generator) -> None:
+    """Start near equilibrium, with those calls of an unlimited network that fit."""
+    calls = 0
+    for _ in range(rng.poisson(routes.rate)):
+        route = choose(routes.keep, routes.alias, rng.random())
+        if calls < len(state.in_progress) and _admit(routes, state.free, route):
+            if code == EXPONENTIAL:
+                state.in_progress[calls] = route
+            else:
+                push(state.ends, state.in_progress, calls, remainder(code, rng), route)
+            calls += 1
+    state.counters[_CALLS] = calls
+
+
+@hot
+def _advance_memoryless(
+    routes: _Routes, state: _State, counts: _Counts, rng: np.random.Generator, arrivals: int
+) -> None:
+    """Exponential holding times need no clock: each call is as likely to end as any other."""
+    calls, in_progress = state.counters[_CALLS], state.in_progress
+    while arrivals:
+        event = rng.random() * (routes.rate + calls)
+        if event < calls:
+            _release(routes, state.free, in_progress[int(event)])
+            calls -= 1
+            in_progress[int(event)] = in_progress[calls]
+            continue
+        arrivals -= 1
+        route = choose(routes.keep, routes.alias, (event - calls) / routes.rate)
+        if _arrive(routes, state, counts, route, calls):
+            in_progress[calls] = route
+            calls += 1
+    state.counters[_CALLS] = calls
+
+
+@hot
+def _advance_timed(
+    routes: _Routes,
+    state: _State,
+    counts: _Counts,
+    code: int,
+    rng: np.random.Generator,
+    arrivals: int,
+) -> None:
+    calls, now = state.counters[_CALLS], state.clock[0]
+    for _ in range(arrivals):
+        now += rng.standard_exponential() / routes.rate
+        while calls and state.ends[0] <= now:
+            _release(routes, state.free, pop(state.ends, state.in_progress, calls))
+            calls -= 1
+        if not calls:
+            now = 0.0  # under very light traffic the clock would outgrow a holding time's digits
+        route = choose(routes.keep, routes.alias, rng.random())
+        if _arrive(routes, state, counts, route, calls):
+            push(state.ends, state.in_progress, calls, now + duration(code, rng), route)
+            calls += 1
+    state.counters[_CALLS], state.clock[0] = calls, now
+
+
+@hot
+def _arrive(routes: _Routes, state: _State, counts: _Counts, route: int, calls: int) -> bool:
+    state.counters[_UNTIL_SAMPLE] -= 1
+    if state.counters[_UNTIL_SAMPLE] <= 0:
+        _sample_links(state, counts)
+    admitted = calls < len(state.in_progress) and _admit(routes, state.free, route)
+    counts.offered[route] += 1
+    counts.lost[route] += not admitted
+    return admitted
+
+
+@hot
+def _sample_links(state: _State, counts: _Counts) -> None:
+    """Poisson arrivals see time averages, so every so many of them look at all the links."""
+    for j in range(len(state.free)):
+        counts.link_free[j] += state.free[j]
+        for k in range(len(counts.sizes)):
+            counts.link_full[j, k] += state.free[j] < counts.sizes[k]
+    state.counters[_SAMPLES] += 1
+    state.counters[_UNTIL_SAMPLE] = counts.link_full.size
+
+
+@hot
+def _admit(routes: _Routes, free: Ints, route: int) -> bool:
+    entries = range(routes.starts[route], routes.starts[route + 1])
+    for e in entries:
+        if free[routes.links[e]] < routes.held[e]:
+            return False
+    for e in entries:
+        free[routes.links[e]] -= routes.held[e]
+    return True
+
+
+@hot
+def _release(routes: _Routes, free: Ints, route: int) -> None:
+    for e in range(routes.starts[route], routes.starts[route + 1]):
+        free[routes.links[e]] += routes.held[e]

@@ -1,0 +1,110 @@
+"""Shortest paths, for all pairs at once."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from topologies._network import Network, NetworkError
+
+MAX_ROUTE_LINKS = 60_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Routes:
+    """Many routes in two flat arrays. `routes[r]` is the links of route r, in order.
+
+    A pair that is not connected has an empty route.
+    """
+
+    starts: NDArray[np.int32]
+    links: NDArray[np.int32]
+
+    def __len__(self) -> int:
+        return len(self.starts) - 1
+
+    def __getitem__(self, route: int) -> NDArray[np.int32]:
+        return self.links[self.starts[route] : self.starts[route + 1]]
+
+    @property
+    def hops(self) -> NDArray[np.int32]:
+        """The number of links on each route."""
+        return np.diff(self.starts)
+
+
+def shortest_routes(
+    network: Network,
+    sources: ArrayLike,
+    targets: ArrayLike,
+    *,
+    seed: int = 0,
+    failed: Collection[int] = (),
+) -> Routes:
+    """A route of fewest links from each source to its target, both given as node indices.
+
+    `seed` breaks ties. A `failed` link changes only the routes that used it.
+
+    >>> from topologies import builtin
+    >>> shortest_routes(builtin("ring-5"), [0], [3])[0].tolist()
+    [4, 3]
+    """
+    here, goal = np.array(sources, dtype=np.intp), np.array(targets, dtype=np.intp)
+    ends = link_ends(network)
+    distance, next_link = _next_links(len(network.nodes), ends, seed, set(failed))
+    hops = np.maximum(distance[here, goal], 0)
+    if hops.sum() > MAX_ROUTE_LINKS:
+        raise NetworkError(
+            f"The routes cross {hops.sum():,} links in all, and the limit is {MAX_ROUTE_LINKS:,}. "
+            "List the demands that matter, or use a smaller network."
+        )
+    starts = np.concatenate([[0], np.cumsum(hops)]).astype(np.int32)
+    links = np.empty(starts[-1], dtype=np.int32)
+    both_ends = ends.sum(axis=1)
+    for step in range(hops.max(initial=0)):
+        walking = np.flatnonzero(hops > step)
+        link = next_link[here[walking], goal[walking]]
+        links[starts[walking] + step] = link
+        here[walking] = both_ends[link] - here[walking]
+    return Routes(starts, links)
+
+
+def link_ends(network: Network) -> NDArray[np.intp]:
+    """The indices of each link's two nodes."""
+    return np.array([[network.node_index(e.a), network.node_index(e.b)] for e in network.links])
+
+
+def links_along(network: Network, nodes: Sequence[str]) -> list[int]:
+    """The links of the route that visits these nodes."""
+    return [network.link_index(a, b) for a, b in pairwise(nodes)]
+
+
+def nodes_along(network: Network, start: str, links: ArrayLike) -> list[str]:
+    """The nodes of the route that leaves `start` over these links."""
+    nodes = [start]
+    for link in (network.links[j] for j in np.asarray(links, dtype=int)):
+        nodes.append(link.b if nodes[-1] == link.a else link.a)
+    return nodes
+
+
+def _next_links(
+    nodes: int, ends: NDArray[np.intp], seed: int, failed: set[int]
+) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
+    """For each node and target: the hops between them (−1: no way), and the link to take."""
+    from scipy.sparse import csr_array  # slow to load, and only two of the models route calls
+    from scipy.sparse.csgraph import shortest_path
+
+    working = [j for j in range(len(ends)) if j not in failed]
+    graph = csr_array((np.ones(len(working)), ends[working].T), shape=(nodes, nodes))
+    distance = shortest_path(graph, directed=False, unweighted=True)
+    distance = np.where(np.isfinite(distance), distance, -1).astype(np.int32)
+    next_link = np.zeros((nodes, nodes), dtype=np.int32)
+    best_lot = np.ones((nodes, nodes))
+    rng = np.random.default_rng(seed)
+    for j, (a, b) in enumerate(ends):
+        lot = rng.random(nodes)  # drawn for failed links too, so that the others keep theirs
+        for node, neighbour in () if j in failed else ((a, b), (b, a)):
+            wins = (distance[neighbour] < distance[node]) & (lot < best_lot[node])
+            next_link[node, wins], best_lot[node, wins] = j, lot[wins]
+    return distance, next_link
