@@ -116,7 +116,7 @@ class _Replica:
         offered, lost = np.zeros((2, len(labels)), np.int64)
         full = np.zeros((links, len(sizes)), np.int64)
         self.counts = _Counts(offered, lost, sizes, full, np.zeros(links, np.int64))
-        _fill(routes, self.state, code, rng)
+        _fill(routes, self.state, code, rng, rng.poisson(routes.rate))
 
     def advance(self, calls: int) -> None:
         if not self.routes.rate:
@@ -147,10 +147,10 @@ class _Replica:
 
 
 @hot
-def _fill(routes: _Routes, state: _State, code: int, rng: np.random.Generator) -> None:
+def _fill(routes: _Routes, state: _State, code: int, rng: np.random.Generator, tries: int) -> None:
     """Start near equilibrium, with those calls of an unlimited network that fit."""
     calls = 0
-    for _ in range(rng.poisson(routes.rate)):
+    for _ in range(tries):
         route = choose(routes.keep, routes.alias, rng.random())
         if calls < len(state.in_progress) and _admit(routes, state.free, route):
             if code == EXPONENTIAL:
