@@ -1,0 +1,58 @@
+"""The three methods that have a closed form."""
+
+import numpy as np
+
+from solvers._link_kernels import engset_congestion, erlang_link
+from solvers.burst._binomial import bursts_under_way
+from solvers.burst._switch import Loss, Switch
+
+
+def erlang(rho: float, channels: int, sources: int, *, wavelengths: int = 1) -> Loss:
+    """Erlang B, offered the intended load M ρ / (1 + ρ) as if it were Poisson.
+
+    It ignores that a source cannot send two bursts at once, and so loses too many.
+
+    >>> print(f"{erlang(1, channels=3, sources=6).blocking:.4f}")
+    0.3462
+    """
+    switch = Switch.checked(rho, channels, sources, wavelengths)
+    blocking, passing, _ = erlang_link(switch.intended, switch.channels)
+    return switch.loss(blocking, switch.intended * passing)
+
+
+def engset(rho: float, channels: int, sources: int, *, wavelengths: int = 1) -> Loss:
+    """Engset's formula: the share of time for which M − 1 sources fill the channels.
+
+    It lets a refused source try again at once, though a real one is still sending the burst
+    that was dumped. That is harmless under light load, and far off under heavy load.
+
+    >>> print(f"{engset(1, channels=3, sources=6).blocking:.4f}")
+    0.3846
+    """
+    switch = Switch.checked(rho, channels, sources, wavelengths)
+    if switch.channels == 0:
+        return Loss(1.0, 0.0)
+    # The recursion's last step is taken here, because it gives 1 − B without a subtraction.
+    others = switch.sources - 1
+    one_short = engset_congestion(switch.rho, switch.channels - 1, others)
+    odds = max(others - switch.channels + 1, 0) * switch.rho * one_short / switch.channels
+    accepted = switch.rho / (1 + odds)
+    return switch.loss(odds / (1 + odds), switch.sources * accepted / (1 + accepted))
+
+
+def segmentation(rho: float, channels: int, sources: int, *, wavelengths: int = 1) -> Loss:
+    """The share of work lost when a dumped burst takes the next channel that comes free.
+
+        B = E[X − K]⁺ / E[X],   X ~ Binomial(M, ρ / (1 + ρ))      (the paper's equation 1)
+
+    It is exact whatever the distributions of bursts and gaps.
+
+    >>> print(f"{segmentation(1, channels=3, sources=6).blocking:.5f}")
+    0.15625
+    """
+    switch = Switch.checked(rho, channels, sources, wavelengths)
+    least, weights = bursts_under_way(*switch)
+    bursts = least + np.arange(len(weights))
+    busy = np.minimum(bursts, switch.channels)
+    lost, carried = float((bursts - busy) @ weights), float(busy @ weights)
+    return switch.loss(lost / (lost + carried) if lost else 0.0, carried / weights.sum())
