@@ -9,7 +9,7 @@ from solvers._durations import distribution_code
 from solvers._errors import TooLargeError
 from solvers._simulation import Simulation, Tally, warm_up_calls
 from solvers.clos._classes import CallClass, Traffic, tabulate
-from solvers.clos._simulation_kernel import NOW, Fabric, offer_calls
+from solvers.clos._simulation_kernel import Fabric, offer_calls
 
 _MAX_IN_SERVICE = 5_000_000
 
@@ -84,7 +84,7 @@ class FabricReplica:
         self.fabric = Fabric(
             busy=np.zeros((4, v, v), np.int64),
             occupied=np.zeros(v, np.int64),
-            serving=np.zeros((classes, v + 1), np.int64),
+            callers=np.outer(traffic.sources, [1] * v + [v]),
             rates=v * traffic.rate,
             ends=np.empty(most + 1),
             calls=np.empty(most + 1, np.int64),
@@ -93,6 +93,7 @@ class FabricReplica:
             counts=np.zeros((3, classes), np.int64),
             changed=np.zeros(v),
             dwell=np.zeros(v * traffic.capacity + 1),
+            candidates=np.zeros(v, np.int64),
             lost=np.zeros(5, np.int64),
         )
         self._settings = (traffic, bool(limited_inputs), distribution, rng)
@@ -106,13 +107,13 @@ class FabricReplica:
 
     def forget(self) -> None:
         self.fabric.counts[:], self.fabric.dwell[:] = 0, 0
-        self.fabric.changed[:] = self.fabric.clock[NOW]
+        self.fabric.changed[:] = self.fabric.clock[0]
 
     def tallies(self) -> dict[str, Tally]:
         fabric = self.fabric
         offered, external, internal = fabric.counts.copy()
         dwell = fabric.dwell.copy()
-        np.add.at(dwell, fabric.occupied, fabric.clock[NOW] - fabric.changed)
+        np.add.at(dwell, fabric.occupied, fabric.clock[0] - fabric.changed)
         return {
             "total": Tally((external + internal).sum(), offered.sum()),
             "class": Tally(external + internal, offered),

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers._arrays import Floats, Ints
-from solvers._compiled import compiled
+from solvers._compiled import hot
 from solvers._durations import duration, remainder
 from solvers._events import pop, push
 from solvers.clos._classes import Traffic
@@ -13,7 +13,7 @@ from solvers.clos._classes import Traffic
 # The four ranks of links, and the columns of the counts.
 INPUT, FIRST, SECOND, OUTPUT = range(4)
 OFFERED, EXTERNAL, INTERNAL = range(3)
-NOW, IN_SERVICE, SEEDING = 0, 0, 1
+IN_SERVICE, SEEDING = range(2)
 
 
 class Fabric(NamedTuple):
@@ -24,8 +24,9 @@ class Fabric(NamedTuple):
     middle] and [OUTPUT, direction, last], so that every choice runs along a row."""
     occupied: Ints
     """Busy units, by direction."""
-    serving: Ints
-    """Engset and Pascal calls in service, by class and direction; the last column is their sum."""
+    callers: Ints
+    """Idle Engset sources, or Pascal sources plus their calls, by class and direction. The last
+    column is their sum."""
     rates: Floats
     """Calls in a unit of time, by class, over all directions."""
     ends: Floats
@@ -39,11 +40,13 @@ class Fabric(NamedTuple):
     changed: Floats
     dwell: Floats
     """The time that directions spent at each occupancy, until each one `changed` last."""
+    candidates: Ints
+    """Scratch space for a choice among links."""
     lost: Ints
     """The area, first switch, input, last switch and direction of the call that stopped a run."""
 
 
-@compiled
+@hot
 def offer_calls(
     fabric: Fabric,
     traffic: Traffic,
@@ -57,101 +60,46 @@ def offer_calls(
 
     `stop` is indexed as the counts are. The fabric is then just as the lost call found it.
     """
-    busy, occupied, serving, rates = fabric.busy, fabric.occupied, fabric.serving, fabric.rates
-    ends, calls, counts = fabric.ends, fabric.calls, fabric.counts
-    changed, dwell = fabric.changed, fabric.dwell
-    v, capacity = traffic.switches, traffic.capacity
-    rate, slope, sources = traffic.rate, traffic.slope, traffic.sources
-    owner, high, sizes, holding = traffic.owner, traffic.high, traffic.size, traffic.holding
-    first_area, refuse_above = traffic.first_area, traffic.refuse_above
-    now, in_service = fabric.clock[NOW], fabric.numbers[IN_SERVICE]
-    seeding, stopped = fabric.numbers[SEEDING], False
-    total_rate, candidates = rates.sum(), np.empty(v, np.int64)
-
-    # Inner functions are compiled into the loop. Outer ones would count a reference to each
-    # array on every call, which takes longer than their work.
-    def pick(rank: int, row: int, other_rank: int, other_row: int, size: int) -> int:
-        """At random, a column with room for `size` in both rows of `busy`; −1 if none has."""
-        most = capacity - size
-        column = int(rng.random() * v)
-        if max(busy[rank, row, column], busy[other_rank, other_row, column]) <= most:
-            return column
-        free = 0
-        for column in range(v):
-            candidates[free] = column
-            free += max(busy[rank, row, column], busy[other_rank, other_row, column]) <= most
-        return candidates[int(rng.random() * free)] if free else -1
-
-    def weight(c: int, calls_in_service: int, directions: int) -> int:
-        """The idle Engset sources, or the Pascal sources and their offspring."""
-        return directions * sources[c] + (calls_in_service if slope[c] > 0 else -calls_in_service)
-
-    def carry(call: int, sign: int, time: float) -> bool:
-        """Take a call's units along its path, or give them back. True if the rates change."""
-        area, switch, entry = call >> 40, call >> 32 & 255, call >> 24 & 255
-        middle, last, direction = call >> 16 & 255, call >> 8 & 255, call & 255
-        units, c = sign * sizes[area], owner[area]
-        busy[INPUT, switch, entry] += units
-        busy[FIRST, switch, middle] += units
-        busy[SECOND, last, middle] += units
-        busy[OUTPUT, direction, last] += units
-        dwell[occupied[direction]] += time - changed[direction]
-        changed[direction] = time
-        occupied[direction] += units
-        if slope[c] == 0:
-            return False
-        serving[c, direction] += sign
-        serving[c, v] += sign
-        rates[c] = rate[c] * weight(c, serving[c, v], v) / sources[c]
-        return True
-
+    busy, ends, calls, spare = fabric.busy, fabric.ends, fabric.calls, fabric.candidates
+    now, in_service = fabric.clock[0], fabric.numbers[IN_SERVICE]
+    seeding, total_rate, stopped = fabric.numbers[SEEDING], _sum(fabric.rates), False
     for _ in range(arrivals):
-        # The next call comes when the integral of the total rate reaches an exponential draw.
         seeded = seeding > 0 and total_rate > 0
         seeding = seeding - 1 if seeded else 0
         if not seeded:
+            # The next call comes when the integral of the total rate reaches an exponential draw.
             wait = rng.standard_exponential()
             while in_service and (ends[0] - now) * total_rate <= wait:
                 wait -= (ends[0] - now) * total_rate
                 now = ends[0]
-                if carry(pop(ends, calls, in_service), -1, now):
-                    total_rate = rates.sum()
+                if _carry(fabric, traffic, pop(ends, calls, in_service), -1, now):
+                    total_rate = _sum(fabric.rates)
                 in_service -= 1
             if total_rate == 0:
                 break
             now += wait / total_rate
 
-        c, spot = 0, rng.random() * total_rate
-        below = rates[0]
-        for other in range(1, len(rates)):
-            c += below <= spot
-            below += rates[other]
-        if slope[c] == 0:
-            direction = int(rng.random() * v)
-        else:
-            direction, source = -1, int(rng.random() * weight(c, serving[c, v], v))
-            while source >= 0:
-                direction += 1
-                source -= weight(c, serving[c, direction], 1)
-        area = first_area[c]
-        while occupied[direction] > high[area]:
+        c = _class_at(fabric.rates, rng.random() * total_rate)
+        direction = _direction_at(fabric, traffic, c, rng.random())
+        area, switch = traffic.first_area[c], int(rng.random() * traffic.switches)
+        while fabric.occupied[direction] > traffic.high[area]:
             area += 1
-        size, switch = sizes[area], int(rng.random() * v)
+        most = traffic.capacity - traffic.size[area]
 
         entry = 0
-        if limited_inputs and size <= capacity:  # a call that no link could hold counts as lost
-            entry = pick(INPUT, switch, INPUT, switch, size)
+        if limited_inputs and most >= 0:  # a call that no link could hold counts as lost
+            entry = _pick(busy[INPUT, switch], busy[INPUT, switch], most, spare, rng)
             if entry < 0:
                 continue
-        counts[OFFERED, c] += 1
+        fabric.counts[OFFERED, c] += 1
         last = middle = -1
-        if occupied[direction] <= refuse_above[c]:
-            last = pick(OUTPUT, direction, OUTPUT, direction, size)
+        if fabric.occupied[direction] <= traffic.refuse_above[c]:
+            last = _pick(busy[OUTPUT, direction], busy[OUTPUT, direction], most, spare, rng)
         if last >= 0:
-            middle = pick(FIRST, switch, SECOND, last, size)
+            middle = _pick(busy[FIRST, switch], busy[SECOND, last], most, spare, rng)
         if middle < 0:
             cause = EXTERNAL if last < 0 else INTERNAL
-            counts[cause, c] += 1
+            fabric.counts[cause, c] += 1
             if stop[cause, c]:
                 for index, value in enumerate((area, switch, entry, last, direction)):
                     fabric.lost[index] = value
@@ -161,11 +109,75 @@ def offer_calls(
 
         call = area << 40 | switch << 32 | entry << 24 | middle << 16 | last << 8 | direction
         length = remainder(distribution, rng) if seeded else duration(distribution, rng)
-        push(ends, calls, in_service, now + holding[area] * length, call)
+        push(ends, calls, in_service, now + traffic.holding[area] * length, call)
         in_service += 1
-        if carry(call, 1, now):
-            total_rate = rates.sum()
+        if _carry(fabric, traffic, call, 1, now):
+            total_rate = _sum(fabric.rates)
 
-    fabric.clock[NOW], fabric.numbers[IN_SERVICE] = now, in_service
-    fabric.numbers[SEEDING] = seeding
+    fabric.clock[0], fabric.numbers[IN_SERVICE], fabric.numbers[SEEDING] = now, in_service, seeding
     return stopped
+
+
+@hot
+def _pick(one: Ints, other: Ints, most: int, candidates: Ints, rng: np.random.Generator) -> int:
+    """At random, an index at which neither row has more than `most` busy units; −1 if none."""
+    guess = int(rng.random() * len(one))
+    if max(one[guess], other[guess]) <= most:
+        return guess
+    found = 0
+    for index in range(len(one)):
+        candidates[found] = index
+        found += max(one[index], other[index]) <= most
+    return candidates[int(rng.random() * found)] if found else -1
+
+
+@hot
+def _carry(fabric: Fabric, traffic: Traffic, call: int, sign: int, now: float) -> bool:
+    """Take a call's units along its path, or give them back. True if that changes the rates."""
+    area, switch, entry = call >> 40, call >> 32 & 255, call >> 24 & 255
+    middle, last, direction = call >> 16 & 255, call >> 8 & 255, call & 255
+    units, c, v = sign * traffic.size[area], traffic.owner[area], traffic.switches
+    fabric.busy[INPUT, switch, entry] += units
+    fabric.busy[FIRST, switch, middle] += units
+    fabric.busy[SECOND, last, middle] += units
+    fabric.busy[OUTPUT, direction, last] += units
+    fabric.dwell[fabric.occupied[direction]] += now - fabric.changed[direction]
+    fabric.changed[direction] = now
+    fabric.occupied[direction] += units
+    if traffic.slope[c] == 0:
+        return False
+    change = sign if traffic.slope[c] > 0 else -sign
+    fabric.callers[c, direction] += change
+    fabric.callers[c, v] += change
+    fabric.rates[c] = traffic.rate[c] * fabric.callers[c, v] / traffic.sources[c]
+    return True
+
+
+@hot
+def _class_at(rates: Floats, spot: float) -> int:
+    """The class whose stretch holds `spot`, when the rates are laid end to end."""
+    c, below = 0, 0.0
+    for index in range(len(rates) - 1):
+        below += rates[index]
+        c += below <= spot
+    return c
+
+
+@hot
+def _direction_at(fabric: Fabric, traffic: Traffic, c: int, uniform: float) -> int:
+    """A direction in proportion to its callers of class c. Erlang traffic is the same in all."""
+    if traffic.slope[c] == 0:
+        return int(uniform * traffic.switches)
+    direction, caller = -1, int(uniform * fabric.callers[c, traffic.switches])
+    while caller >= 0:
+        direction += 1
+        caller -= fabric.callers[c, direction]
+    return direction
+
+
+@hot
+def _sum(rates: Floats) -> float:
+    total = 0.0
+    for rate in rates:
+        total += rate
+    return total
