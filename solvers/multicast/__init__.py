@@ -19,7 +19,8 @@ from solvers.multicast._exact import MAX_EXACT_CHANNELS, exact
 from solvers.multicast._link import SingleLink, single_link
 from solvers.multicast._problem import MAX_CHANNELS, Solution, preferences
 from solvers.multicast._rla import rla
-from solvers.multicast._simulation import settling_calls, simulate
+from solvers.multicast._simulation import settles, simulate
+from solvers.multicast._unicast import unicast
 
 __all__ = [
     "MAX_CHANNELS",
@@ -29,7 +30,8 @@ __all__ = [
     "exact",
     "preferences",
     "rla",
-    "settling_calls",
+    "settles",
     "simulate",
     "single_link",
+    "unicast",
 ]

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from solvers._arrays import Floats, Ints
-from solvers._compiled import compiled
+from solvers._compiled import compiled, hot
 from solvers._errors import TooLargeError
 
 # A subtraction may leave a result this many times smaller than its terms: 8 of 16 digits stay.
@@ -135,7 +135,7 @@ def _subset_sums(values: Floats, bits: int, sign: float = 1.0, supersets: bool =
     return values
 
 
-@compiled
+@hot
 def _butterflies(values: Floats, bits: int, sign: float, supersets: bool) -> None:
     for bit in range(bits):
         step = np.uint64(1 << bit)  # unsigned indices cannot wrap round, so the loop vectorises
@@ -176,13 +176,13 @@ def _multiply(f: Floats, g: Floats, summed: int, sizes: Ints, capacity: int) -> 
     return h
 
 
-@compiled
+@hot
 def _add(g: Floats, target: np.uint64, source: np.uint64, length: np.uint64) -> None:
     for k in range(length):
         g[target + k] = g[source + k] + g[source + length + k]
 
 
-@compiled
+@hot
 def _two_channels(
     h: Floats, f: Floats, g: Floats, y: np.uint64, x: np.uint64, z: np.uint64, one: np.uint64
 ) -> None:

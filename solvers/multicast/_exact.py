@@ -87,7 +87,8 @@ class _Passes:
             self.inside[j] = self._gather(j)
         blocking, link_blocking = np.zeros((2, *tree.erlangs.shape))
         carried = np.zeros(len(tree.parents))
-        waiting = [(j, np.zeros(len(units))) for j in np.flatnonzero(tree.parents < 0)]
+        alone = np.zeros(len(units))
+        waiting = [(j, alone) for j, parent in enumerate(tree.parents) if parent < 0]
         while waiting:
             j, outside = waiting.pop()
             log_room, busy = self.tables[j]

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from solvers._arrays import Floats, Ints, amounts
-from solvers._compiled import compiled
+from solvers._compiled import compiled, hot
 from solvers._errors import SolverError, TooLargeError
 from solvers._link_kernels import erlang_link
 from solvers.multicast._problem import Problem
@@ -166,7 +166,7 @@ def _leave_out(
                 _include(others[row], on[k], off[k], sizes[k], in_logs)
 
 
-@compiled
+@hot
 def _include(occupancy: Floats, on: float, off: float, size: int, in_logs: bool) -> None:
     """Add a channel: π(c) becomes (1 − p) π(c) + p π(c − d), which is equation 6."""
     for c in range(len(occupancy) - 1, size - 1, -1):

@@ -98,6 +98,13 @@ class Problem:
             erlangs[self.parents[j]] += erlangs[j]
         return erlangs
 
+    def along_routes(self, link_blocking: Floats) -> Floats:
+        """The blocking from the source down to each link's lower end, were links independent."""
+        blocking = link_blocking.copy()
+        for j in np.flatnonzero(self.parents >= 0):
+            blocking[j] += blocking[self.parents[j]] * (1 - link_blocking[j])
+        return blocking
+
     def shares(self) -> Floats:
         """Each population's part of a channel's traffic. With none, the end nodes count alike."""
         ends = np.isin(np.arange(len(self.parents)), self.parents, invert=True)

@@ -11,6 +11,7 @@ from solvers.multicast._problem import Problem, Solution
 
 _MAX_WORK = 2 * 10**8  # channels × units, over the links that differ
 _MAX_ROUNDS = 2000
+_UNDAMPED_ROUNDS = 200  # nearly all trees settle sooner; the rest may be going round a cycle
 _TOLERANCE = 1e-11
 
 
@@ -47,12 +48,13 @@ def rla(
     lost, carried = np.zeros_like(tree.erlangs), np.zeros(len(copies))
     rounds, change = 0, np.inf
     while change > _TOLERANCE and rounds < _MAX_ROUNDS:
+        before = lost.copy()
         change = _round(tree.parents, copies, tree.erlangs, tree.sizes, *tables, lost, carried)
+        if rounds > _UNDAMPED_ROUNDS:
+            lost = (before + lost) / 2
         rounds += 1
 
-    blocking = lost.copy()
-    for j in np.flatnonzero(tree.parents >= 0):
-        blocking[j] += blocking[tree.parents[j]] * (1 - lost[j])
+    blocking = tree.along_routes(lost)
     converged = bool(change <= _TOLERANCE)
     return problem.solution(blocking[places], lost[places], carried[places], converged, rounds)
 

@@ -1,12 +1,13 @@
 """Viewers who join and leave, among background calls."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from solvers._arrays import Floats, Ints
-from solvers._compiled import compiled
+from solvers._compiled import hot
 from solvers._durations import distribution_code, duration, remainder
 from solvers._errors import TooLargeError
 from solvers._events import alias_table, choose, pop, push, replace_earliest
@@ -14,7 +15,7 @@ from solvers._simulation import Simulation, Tally, warm_up_calls
 from solvers.multicast._problem import Problem
 
 _MAX_BACKGROUND_CALLS = 2_000_000
-_MAX_SETTLING_CALLS = 2_000_000
+_MAX_SETTLING_CALLS = 300_000
 _LONGEST_GAP = 1e4  # holding times: all calls have ended by then, and the clock keeps its digits
 _ARRIVALS, _PENDING, _INSPECTIONS = range(3)
 
@@ -52,30 +53,30 @@ def simulate(
             f"The background would keep {most_calls:,} calls in progress, and the limit is "
             f"{_MAX_BACKGROUND_CALLS:,}. Lower background, or use exact or rla."
         )
-    settling = _settling_calls(tree)
     return Simulation(
         lambda rng: _Replica(tree, most_calls, code, rng),
         calls=calls,
-        warm_up=warm_up_calls(rate, code) + math.ceil(min(settling, _MAX_SETTLING_CALLS)),
+        warm_up=warm_up_calls(rate, code)
+        + math.ceil(min(_settling_calls(tree), _MAX_SETTLING_CALLS)),
         seed=seed,
         slice_calls=15_000,
     )
 
 
-def settling_calls(
+def settles(
     parents: ArrayLike,
     erlangs: ArrayLike,
     capacities: ArrayLike,
     sizes: ArrayLike = 1,
     background: ArrayLike = 0,
-) -> float:
-    """About how many calls a replication needs to forget which channels came on first.
+) -> bool:
+    """Whether `simulate` can forget which channels came on first. If not, distrust it.
 
     A channel with a Erlangs of viewers stays on for (e^a − 1) / a holding times. So under heavy
     traffic, a link keeps the channels that it happened to start with for longer than any run.
-    `simulate` discards this many calls, up to two million; beyond that, distrust its result.
     """
-    return _settling_calls(Problem.checked(parents, erlangs, capacities, sizes, background))
+    tree = Problem.checked(parents, erlangs, capacities, sizes, background)
+    return _settling_calls(tree) <= _MAX_SETTLING_CALLS
 
 
 def _settling_calls(tree: Problem) -> float:
@@ -89,45 +90,82 @@ def _settling_calls(tree: Problem) -> float:
     return float(3 * on_period * (tree.erlangs.sum() + tree.background.sum()))
 
 
-class _Replica:
-    """One replication. Column I of a table by link and channel stands for background calls."""
+class _Setting(NamedTuple):
+    """What never changes. In a table by link and channel, a last column is for background."""
 
+    parents: Ints
+    sizes: Ints
+    callers: Ints  # the cells of such a table that have traffic
+    keep: Floats
+    alias: Ints
+    rate: float
+    distribution: int
+    under_way: int  # the first arrivals come at once, as calls that began before the start
+    inspect_every: int
+
+
+class _State(NamedTuple):
+    clock: Floats
+    counters: Ints
+    on_until: Floats  # by link and channel; 0 while the channel is off
+    free: Ints
+    times: Floats
+    items: Ints
+    barred: np.ndarray  # room for an inspection's work, with a last row for the source
+
+
+class _Counts(NamedTuple):
+    """By link and channel: what arrivals met, and what inspections saw."""
+
+    calls: Ints
+    lost: Ints
+    refused: Ints
+    seen_lost: Ints
+    seen_refused: Ints
+    seen_free: Ints  # by link only
+
+
+class _Replica:
     def __init__(self, tree: Problem, most_calls: int, code: int, rng: np.random.Generator) -> None:
-        self._tree = tree
+        self._tree, self._rng = tree, rng
         rates = np.column_stack([tree.erlangs, tree.background])
         rate = float(rates.sum())
-        if rate == 0:  # nothing ever happens, so inspections tell all
+        if rate == 0:  # a stand-in caller, who never finds a place, keeps inspections going
             rates[0, -1] = 1
         callers = np.flatnonzero(rates)
-        self._traffic = (callers, *alias_table(rates.ravel()[callers]), rate, code, rng)
-        # These first arrivals come at once, as calls that were under way at the start.
-        under_way = int(rng.poisson(rate))
-        self._schedule = (under_way, math.ceil(max(rate, rates.size / 2)))
-        events = tree.erlangs.size + most_calls
-        self._counters = np.zeros(3, dtype=np.int64)
-        self._state = (
-            np.zeros(1),  # the clock
-            np.zeros(rates.shape),  # until when a channel is on, or 0 while it is off
-            tree.capacities.copy(),  # free units
-            np.zeros(events),
-            np.zeros(events, dtype=np.int64),
+        self._setting = _Setting(
+            tree.parents,
+            np.append(tree.sizes, 1),
+            callers,
+            *alias_table(rates.ravel()[callers]),
+            rate,
+            code,
+            under_way=int(rng.poisson(rate)),
+            inspect_every=math.ceil(max(rate, rates.size / 2)),
         )
-        # By link and channel: calls, calls lost, calls that the link refused, and then
-        # inspections at which a viewer, or the link, would have been refusing.
-        self._counts = np.zeros((5, *rates.shape), dtype=np.int64)
-        self._free_seen = np.zeros(len(rates))
+        events = tree.erlangs.size + most_calls if rate else 0
+        self._state = _State(
+            clock=np.zeros(1),
+            counters=np.zeros(3, dtype=np.int64),
+            on_until=np.zeros(rates.shape),
+            free=tree.capacities.copy(),
+            times=np.zeros(events),
+            items=np.zeros(events, dtype=np.int64),
+            barred=np.zeros((len(rates) + 1, len(tree.sizes)), dtype=bool),
+        )
+        self.forget()
 
     def advance(self, calls: int) -> None:
-        links = self._tree.parents, np.append(self._tree.sizes, 1)
-        tallies = self._counters, self._counts, self._free_seen
-        _advance(calls, *links, *self._traffic, *self._schedule, *self._state, *tallies)
+        _advance(calls, self._setting, self._state, self._counts, self._rng)
 
     def forget(self) -> None:
-        self._counts[:] = self._free_seen[:] = self._counters[_INSPECTIONS] = 0
+        shape = self._tree.erlangs.shape
+        self._counts = _Counts(*(np.zeros(s, dtype=np.int64) for s in [shape] * 5 + [shape[0]]))
+        self._state.counters[_INSPECTIONS] = 0
 
     def tallies(self) -> dict[str, Tally]:
-        tree, inspections = self._tree, int(self._counters[_INSPECTIONS])
-        calls, lost, refused, seen_lost, seen_refused = self._counts[:, :, :-1]
+        tree, inspections = self._tree, int(self._state.counters[_INSPECTIONS])
+        calls, lost, refused, seen_lost, seen_refused, seen_free = self._counts
         crossing = calls.copy()
         for j in np.flatnonzero(tree.parents >= 0)[::-1]:
             crossing[tree.parents[j]] += crossing[j]
@@ -139,33 +177,17 @@ class _Replica:
             "class": Tally(lost.sum(axis=0) + by_channel, calls.sum(axis=0) + inspections),
             "node": Tally(lost + seen_lost, calls + inspections),
             "link": Tally(refused + seen_refused, crossing + inspections),
-            "utilisation": Tally(units - self._free_seen, units),
+            "utilisation": Tally(units - seen_free, units),
         }
 
 
-@compiled
+@hot
 def _advance(
-    calls: int,
-    parents: Ints,
-    sizes: Ints,
-    callers: Ints,
-    keep: Floats,
-    alias: Ints,
-    rate: float,
-    code: int,
-    rng: np.random.Generator,
-    under_way: int,
-    inspect_every: int,
-    clock: Floats,
-    on_until: Floats,
-    free: Ints,
-    times: Floats,
-    items: Ints,
-    counters: Ints,
-    counts: Ints,
-    free_seen: Floats,
+    calls: int, setting: _Setting, state: _State, counts: _Counts, rng: np.random.Generator
 ) -> None:
     """Viewers need no events of their own: a link keeps a channel until the last one leaves."""
+    parents, sizes, callers, keep, alias, rate, code, under_way, inspect_every = setting
+    clock, counters, on_until, free, times, items, _ = state
     columns = len(sizes)
     now, pending = clock[0], counters[_PENDING]
     for arrival in range(counters[_ARRIVALS], counters[_ARRIVALS] + calls):
@@ -181,9 +203,7 @@ def _advance(
                 on_until[j, i] = 0
                 free[j] += sizes[i]
         if arrival % inspect_every == 0:
-            _inspect(parents, sizes, on_until, free, counts[3], counts[4])
-            free_seen += free
-            counters[_INSPECTIONS] += 1
+            _inspect(setting, state, counts)
 
         home, i = divmod(callers[choose(keep, alias, rng.random())], columns)
         end = now + (remainder(code, rng) if arrival < under_way else duration(code, rng))
@@ -196,11 +216,11 @@ def _advance(
         j, lost = home, False
         while j >= 0 and on_until[j, i] == 0:
             if free[j] < sizes[i]:
-                counts[2, j, i] += 1
+                counts.refused[j, i] += 1
                 lost = True
             j = parents[j]
-        counts[0, home, i] += 1
-        counts[1, home, i] += lost
+        counts.calls[home, i] += 1
+        counts.lost[home, i] += lost
         j = -1 if lost else home
         while j >= 0 and on_until[j, i] < end:
             if on_until[j, i] == 0:
@@ -213,15 +233,14 @@ def _advance(
     counters[_ARRIVALS] += calls
 
 
-@compiled
-def _inspect(
-    parents: Ints, sizes: Ints, on_until: Floats, free: Ints, lost: Ints, refused: Ints
-) -> None:
+@hot
+def _inspect(setting: _Setting, state: _State, counts: _Counts) -> None:
     """Count every viewer who would be lost now, and every link that would refuse."""
-    barred = np.zeros((len(parents) + 1, len(sizes)), dtype=np.bool_)  # the last row: the source
-    for j, parent in enumerate(parents):
-        for i in range(len(sizes) - 1):
-            refuses = (on_until[j, i] == 0) & (free[j] < sizes[i])
-            barred[j, i] = refuses | barred[parent, i]
-            refused[j, i] += refuses
-            lost[j, i] += barred[j, i]
+    state.counters[_INSPECTIONS] += 1
+    for j, parent in enumerate(setting.parents):
+        counts.seen_free[j] += state.free[j]
+        for i in range(len(setting.sizes) - 1):
+            refuses = (state.on_until[j, i] == 0) & (state.free[j] < setting.sizes[i])
+            state.barred[j, i] = refuses | state.barred[parent, i]
+            counts.seen_refused[j, i] += refuses
+            counts.seen_lost[j, i] += state.barred[j, i]

@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from solvers import TooLargeError
-from solvers.multicast import exact, settling_calls, simulate
+from solvers.multicast import exact, settles, simulate
 
 
 def assert_near(estimate, truth):
@@ -54,9 +54,9 @@ def test_one_seed_gives_one_result(paper_tree):
 
 
 def test_heavy_traffic_takes_long_to_settle(paper_tree):
-    assert settling_calls(*paper_tree(2)) < 1000
-    assert settling_calls(*paper_tree(100)) > 1e9
-    assert settling_calls(*paper_tree(100, 8, 8)) == 0
+    assert settles(*paper_tree(2))
+    assert not settles(*paper_tree(100))
+    assert settles(*paper_tree(100, 8, 8))
 
 
 def test_too_much_background_is_refused():
