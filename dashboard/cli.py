@@ -105,11 +105,14 @@ def _run(arguments: argparse.Namespace) -> None:
 
 def _plan(arguments: argparse.Namespace) -> None:
     from dashboard._progress import progress_bar
-    from dashboard.scenarios._plan import plan
+    from dashboard.scenarios._plan import propose
 
-    with progress_bar("Planning"):
-        planned = plan(_scenario(arguments), arguments.target)
-    print(json.dumps(planned.to_dict(), indent=1, ensure_ascii=False))
+    with progress_bar("Planning") as report:
+        scenario = _scenario(arguments)
+        proposal = propose(scenario, arguments.target, report)
+    for notice in (*scenario._notices(), proposal.summary, *proposal.notices):
+        _say(notice)
+    print(json.dumps(proposal.scenario.to_dict(), indent=1, ensure_ascii=False))
 
 
 def _list_presets(_: argparse.Namespace) -> None:

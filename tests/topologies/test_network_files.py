@@ -74,7 +74,7 @@ def test_a_code_page_is_guessed_and_the_guess_is_told(encoding, a, b):
     [
         "Plan, May\r\nSource;Target;Capacity\r\nZürich;Genève;6\r\n;;\r\nGenève;São Paulo;1.200",
         "FROM\tTO\tCircuits\n Zürich \tGenève\t6,0\ngenève\tSão\xa0Paulo\t1 200\n",
-        'sep=,\n,Node A,Node B,Capacity (circuits),Note\n,Zürich,Genève,6\n,Genève,São Paulo,"1,200",x',
+        'sep=,\n,Node A,Node B,Trunks (n),Note\n,Zürich,Genève,6\n,Genève,São Paulo,"1,200",x',
         "capacity|to|from\r6|Genève|Zu\u0308rich\r1.2e3|São Paulo|Genève\r1206||Total\r",
         "Zürich,Genève,6\n# a remark\nGenève,São Paulo,1200\n",
         'Zürich Genève 6\nGenève "São Paulo" 1200\n',
@@ -148,6 +148,8 @@ def test_a_scenarios_own_network_is_read_back():
         (b"a,b,capacity\nWashington, DC,Y,1", ["Line 2", "quotes"]),
         (b'a,b,capacity\nX,"Y,1\nY,Z,2\n', ["Line 2", "quotation mark"]),
         (b"a,b,capcity\nX,Y,1", ["'capcity'", "'capacity'"]),
+        (b"b,capacity\nX,1", ["Line 1", "two ends"]),
+        (CLEAN.encode() + b"Gen\xe8ve,Bern,1", ["Line 4", "UTF-8"]),
         (b"a,from,b\nX,Y,Z", ["'a'", "'from'"]),
         (b"left,right,size\nX,Y,1", ["Line 1", "source and target"]),
         (b"graph [\nnode [ id 0 ]\nedge [ source 0 target 9 ] ]", ["Line 3", "'9'"]),

@@ -27,6 +27,8 @@ def read(text, network=NETWORK, encoding="utf-8"):
         "Zürich\tGenève\t2.5\nGenève\tSão Paulo\t1.875",
         "a,b,erlangs\nZürich,Genève,2\nZürich,Genève,.5\nZürich,Zürich,9\nGenève,São Paulo,1.875",
         ",Zürich,Genève,São Paulo\nZürich,0,2.5,0\nGenève,0,0,1.875\nSão Paulo,0,0,0\n",
+        ",Genève,São Paulo,Remarks\nZürich,2.5,,checked\nGenève,,1.875",
+        "a,b,traffic\n,,Erl\nZürich,Genève,2.5\nGenève,São Paulo,1.875\n",
         "Matrix\nfrom/to;São Paulo;Genève;Total\nGenève;1,875;x;1,875\nZürich;-;2,5;2,5\nSum;1;2;3",
         '"Zürich","Genève","São Paulo"\n"Zürich",0,2.5,0\n"Genève",0,0,1.875\n"São Paulo",0,0,0',
         '[{"a": "Zürich", "b": "Genève", "erlangs": 2.5},'

@@ -52,6 +52,8 @@ def listing(table: Table, wanted: Sequence[str], notices: list[str]) -> Listing:
         columns = _columns(header, wanted, notices)
         width = len(header.cells)
         rows = table.rows[index + 1 :]
+        if rows and not (rows[0].cell(columns["a"]) or rows[0].cell(columns["b"])):
+            rows = rows if any(map(is_number, rows[0].cells)) else rows[1:]  # a row of units
         if max(map(len, header.cells)) > 1:  # or else A,B may well be a link
             rows = [row for row in rows if row.cells != header.cells]
 
@@ -118,9 +120,10 @@ def _headless(table: Table, wanted: Sequence[str], notices: list[str]) -> list[R
     if start is None:
         raise NetworkError(f"It holds no table. Give a header such as {named}, and rows below it.")
     first = table.rows[start]
-    if len(first.cells) > 3 or (len(first.cells) == 3 and not is_number(first.cells[2])):
+    half_named = set(roles(first.cells)) & set(wanted[2:])
+    if half_named or len(first.cells) > 3 or not is_number(first.cell(2) or "0"):
         raise NetworkError(
-            f"{first.where}: the columns {shown(', '.join(first.cells))} are not known. "
+            f"{first.where}: the columns {shown(', '.join(first.cells))} do not name two ends. "
             f"Name them {named}; source and target, or from and to, also do."
         )
     notices.append(

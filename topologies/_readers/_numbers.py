@@ -13,10 +13,12 @@ _GROUPED = re.compile(
 )
 # One and a bit, or over a thousand?
 _TWO_WAYS = re.compile(r"[+-]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
+_FULL_WIDTH = str.maketrans("０１２３４５６７８９．，", "0123456789.,")
 
 
 def is_number(text: str) -> bool:
     """Whether `text` is a number in any of the spellings that `Numbers` knows."""
+    text = text.translate(_FULL_WIDTH)
     return bool(_PLAIN.fullmatch(text) or _GROUPED.fullmatch(text))
 
 
@@ -50,6 +52,7 @@ class Numbers:
         return int(value)
 
     def _read(self, text: str, where: str, what: str, whole: bool) -> float | None:
+        text = text.translate(_FULL_WIDTH)
         if two_ways := _TWO_WAYS.fullmatch(text):
             mark = two_ways[1]
             decimal, thousands = text.replace(mark, "."), text.replace(mark, "")

@@ -98,6 +98,13 @@ def _decode_code_page(data: bytes, expected: Collection[str]) -> tuple[str, list
         with suppress(LookupError, ValueError):
             return data.decode(declared[1].decode()), []
 
+    as_utf8 = data.decode("utf-8", errors="replace")
+    if 2 * as_utf8.count("\ufffd") < len(re.findall(r"[^\x00-\x7f]", as_utf8)):
+        line = as_utf8.partition("\ufffd")[0].count("\n") + 1
+        raise NetworkError(
+            f"Line {line}: a character is not in UTF-8, as the rest of the file is. Retype it."
+        )
+
     # Only the words with bytes beyond ASCII say anything about the code page.
     words = dict.fromkeys(word for word in re.split(rb"[\x00-\x2f:-?]", data) if not word.isascii())
     sample = b" ".join(list(words)[:2000])

@@ -153,8 +153,15 @@ def _matrix(table: Table, top: int, nodes: _Nodes, notices: list[str]) -> Iterat
     if any(map(is_total, [*labels, *(row.cell(side) for row in rows)])):
         notices.append("The matrix's totals were left out.")
     rows = [row for row in rows if not is_total(row.cell(side))]
+    remarks = [
+        label
+        for column, label in enumerate(labels, side + 1)
+        if label and label not in nodes and not any(is_number(row.cell(column)) for row in rows)
+    ]
+    if remarks:
+        notices.append(f"Columns that were not used: {some(map(shown, remarks))}.")
     targets = [
-        nodes.named(label, header.where) if label and not is_total(label) else None
+        None if label in ("", *remarks) or is_total(label) else nodes.named(label, header.where)
         for label in labels
     ]
     sources = [nodes.named(row.cell(side), row.where) for row in rows]

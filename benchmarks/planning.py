@@ -1,0 +1,93 @@
+"""The planner, and a network as large as the Topology Zoo's largest."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from scipy.sparse.csgraph import minimum_spanning_tree
+from scipy.spatial.distance import cdist
+
+from benchmarks._measure import Figure, best_seconds
+from dashboard.scenarios import Scenario, load
+from dashboard.scenarios._failures import failures
+from dashboard.scenarios._plan import plan
+from solvers.fixed._plan_budget import Budget, share_out
+from solvers.link import erlang_b
+
+TARGET = 0.01
+
+
+def measure() -> Iterator[Figure]:
+    internet2 = load("nsfnet", network="internet2", capacity=1000, load=0.0012, methods=["efpa"])
+    for name, scenario in (
+        ("Internet2", internet2),
+        ("sizes 1 and 4", internet2.replace(sizes=[1, 4])),
+    ):
+        seconds = best_seconds(partial(plan, scenario, TARGET))
+        yield Figure(f"Plan for 1%: {name}", seconds, "s", target="2 s" * (scenario is internet2))
+    circuits = int(plan(internet2, TARGET)._capacities.sum())
+    for against, other in (("fractional circuits", _fractional), ("equal shares", _equal_shares)):
+        yield Figure("Circuits in Internet2's plan", circuits, "", against, other(internet2))
+    yield Figure("Rank Internet2's failures", best_seconds(lambda: list(failures(internet2))), "s")
+
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "scenario.json")
+        path.write_text(json.dumps(internet2.to_dict()))
+        yield Figure("`busytone plan`, Internet2", _command("plan", path)[0], "s", target="2 s")
+        fields = {"network": long_haul(), "capacity": 1000, "load": 3e-5, "methods": ["efpa"]}
+        path.write_text(json.dumps({"model": "fixed", **fields}))
+        seconds, megabytes = _command("run", path, "--format", "json")
+    what = "`busytone run`, EFPA on 754 nodes and 899 links, to JSON"
+    yield Figure(what, seconds, "s", target="20 s")
+    yield Figure(f"{what}: peak memory", megabytes, "MB", target="2,000 MB")
+
+
+def long_haul(nodes: int = 754, links: int = 899) -> dict[str, object]:
+    """Random towns, joined by their shortest tree and then by some of their next shortest links."""
+    rng = np.random.default_rng(0)
+    places = rng.uniform((-98, 31), (-80, 44), (nodes, 2))
+    distance = cdist(places, places)
+    pairs = {tuple(sorted(pair)) for pair in np.argwhere(minimum_spanning_tree(distance))}
+    while len(pairs) < links:
+        town = rng.integers(nodes)
+        pairs.add(tuple(sorted((town, distance[town].argsort()[rng.integers(2, 6)]))))
+    return {
+        "nodes": [{"name": str(i), "lon": lon, "lat": lat} for i, (lon, lat) in enumerate(places)],
+        "links": [{"a": str(a), "b": str(b)} for a, b in sorted(pairs)],
+    }
+
+
+def _fractional(scenario: Scenario) -> float:
+    """The planner's own first step, which whole circuits can at best come close to."""
+    matrix, erlangs, _ = scenario._problem
+    return share_out(Budget(matrix[:-1], erlangs, -np.log1p(-TARGET)), lambda: None).sum()
+
+
+def _equal_shares(scenario: Scenario) -> float:
+    """The rule of thumb: each link may lose the target over the longest route's links."""
+    matrix, erlangs, _ = scenario._problem
+    share, loads = TARGET / scenario._routes.hops.max(), matrix[:-1] @ erlangs
+    circuits = np.floor(loads * (1 - share))
+    while (short := erlang_b(loads, circuits) > share).any():
+        circuits += short
+    return circuits.sum()
+
+
+def _command(*arguments: object) -> tuple[float, float]:
+    """The seconds and the peak megabytes of one whole `busytone` process."""
+    command = [sys.executable, "-m", "dashboard", *map(str, arguments)]
+    started = time.perf_counter()
+    process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    _, status, usage = os.wait4(process.pid, 0)
+    process.returncode = os.waitstatus_to_exitcode(status)
+    if process.returncode:
+        raise subprocess.CalledProcessError(process.returncode, command)
+    unit = 1e6 if sys.platform == "darwin" else 1e3
+    return time.perf_counter() - started, usage.ru_maxrss / unit
