@@ -23,6 +23,7 @@ _METHODS = {
     "simulation": Method("Simulation", "Viewer by viewer, with a 95% interval.", simulated=True),
     "unicast": Method("Unicast", "For comparison: the same viewers, each with a stream alone."),
 }
+_COUNTED_TWICE = 0.2  # the share of RLA's losses above which it is poor
 
 
 class TreeField(NetworkField):
@@ -242,7 +243,19 @@ class Multicast(Scenario):
         return Answer(scopes, solution.converged, solution.iterations, doubts, solution)
 
     def _rla_doubts(self, solution: multicast.Solution) -> tuple[str, ...]:
-        return ()
+        """Links in a row with no branch between them refuse the same viewers, not fresh ones."""
+        parents, populations = self._problem[0], np.zeros(len(self._capacities))
+        populations[self._homes] = 1
+        for j in np.flatnonzero(parents >= 0)[::-1]:
+            populations[parents[j]] += populations[j]
+        lost = populations * (solution.link_blocking @ self._preferences)
+        in_a_row = (parents >= 0) & (populations == populations[parents])
+        if np.minimum(lost, lost[parents])[in_a_row].sum() <= _COUNTED_TWICE * lost.sum():
+            return ()
+        return (
+            "Links in a row fill together here, and RLA counts each one's refusals anew. "
+            "It can be several times too high.",
+        )
 
     def _simulation(self, method: str) -> Simulation:
         return multicast.simulate(

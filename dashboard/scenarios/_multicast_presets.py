@@ -21,8 +21,8 @@ PRESETS = {
     ),
     "multicast-table-3": Preset(
         "Table 3: background calls",
-        "A tenth of an Erlang on each link nearly doubles the blocking. The paper prints up to 5% "
-        "more than its formulas give.",
+        "A tenth of an Erlang on each link nearly doubles the blocking. The paper prints "
+        "up to 5% more than its formulas give.",
         {"background": 0.1, "erlangs": 1, "methods": _ALL},
         _AS_PRINTED,
     ),

@@ -53,7 +53,8 @@ def single_link(
         raise SolverError("erlangs must be a list with one entry for each channel.")
     link = Problem.checked([-1], [offered], capacity, sizes, background)
     log_room, busy = room_tables(link, 0)
-    return SingleLink(*link_blocking(offered, link.sizes, log_room, busy))
+    channel, call, _, carried = link_blocking(offered, link.sizes, log_room, busy)
+    return SingleLink(channel, call, carried)
 
 
 def room_tables(tree: Problem, link: int) -> tuple[Floats, Floats]:
@@ -95,8 +96,8 @@ def refusals(log_room: Floats, size: int) -> Floats:
 @compiled
 def link_blocking(
     erlangs: Floats, sizes: Ints, log_room: Floats, busy: Floats
-) -> tuple[Floats, Floats, float]:
-    """Channel blocking, call blocking and the mean busy units, in O(I log I · C)."""
+) -> tuple[Floats, Floats, Floats, float]:
+    """Channel blocking, call blocking, its complement and the mean busy units: O(I log I · C)."""
     log_odds = erlangs + np.log(-np.expm1(-erlangs))
     # A factor exp(−θ) on each unit in use, undone in the room, changes no state's weight. It
     # brings the states that fit into floating point's range, however heavy the traffic.
@@ -107,7 +108,8 @@ def link_blocking(
     room -= room.max()
 
     channels = len(sizes)
-    channel, call, carried = np.empty(channels), np.empty(channels), 0.0
+    channel, call, passing = np.empty(channels), np.empty(channels), np.empty(channels)
+    carried = 0.0
     order = np.argsort(sizes)
     for in_logs in (False, True):  # logarithms are slow, and only extreme traffic needs them
         on, off = log_on[order], log_off[order]
@@ -127,11 +129,18 @@ def link_blocking(
                 log_total, carried = _mean(whole, weight, busy, in_logs)
             log_sum, channel[i] = _mean(others[-1], weight, refused, in_logs)
             call[i] = channel[i] * min(math.exp(log_off[i] + log_sum - log_total), 1.0)
+            passing[i], fitting = 1 - call[i], len(room) - sizes[i]
+            if fitting <= 0:
+                call[i], passing[i] = 1.0, 0.0
+            elif call[i] > 0.999:  # 1 − b has lost digits, but equals P(on) / p
+                log_on_sum, _ = _mean(others[-1, :fitting], weight[sizes[i] :], refused, in_logs)
+                log_factor = log_off[i] + erlangs[i] - tilt * sizes[i]
+                passing[i] = math.exp(log_factor + log_on_sum - log_total)
             if not in_logs and min(log_sum, log_total) < math.log(_UNDERFLOW_NEAR):
                 break
         else:
             break
-    return channel, call, carried
+    return channel, call, passing, carried
 
 
 @compiled

@@ -11,8 +11,8 @@ from solvers.multicast._problem import Problem, Solution
 
 _MAX_WORK = 2 * 10**8  # channels × units, over the links that differ
 _MAX_ROUNDS = 2000
-_UNDAMPED_ROUNDS = 200  # nearly all trees settle sooner; the rest may be going round a cycle
-_TOLERANCE = 1e-11
+_ROUNDS_PER_STEP = 300
+_TOLERANCE = 1e-10
 
 
 def rla(
@@ -45,13 +45,18 @@ def rla(
     starts = np.cumsum([0, *map(len, rooms)])
     tables = np.concatenate(rooms), np.concatenate(busy), starts
 
-    lost, carried = np.zeros_like(tree.erlangs), np.zeros(len(copies))
+    lost, kept = np.zeros_like(tree.erlangs), np.ones_like(tree.erlangs)
+    carried = np.zeros(len(copies))
     rounds, change = 0, np.inf
     while change > _TOLERANCE and rounds < _MAX_ROUNDS:
-        before = lost.copy()
-        change = _round(tree.parents, copies, tree.erlangs, tree.sizes, *tables, lost, carried)
-        if rounds > _UNDAMPED_ROUNDS:
-            lost = (before + lost) / 2
+        before = kept.copy()
+        change = _round(
+            tree.parents, copies, tree.erlangs, tree.sizes, *tables, lost, kept, carried
+        )
+        # Heavy overload can send the rounds into a cycle, which ever shorter steps break.
+        if (step := 0.5 ** (rounds // _ROUNDS_PER_STEP)) < 1:
+            kept = np.maximum(before, 1e-300) ** (1 - step) * kept**step
+            change /= step
         rounds += 1
 
     blocking = tree.along_routes(lost)
@@ -69,20 +74,21 @@ def _round(
     busy: Floats,
     starts: Ints,
     lost: Floats,
+    kept: Floats,
     carried: Floats,
 ) -> float:
-    """Renew each link's blocking in turn, from the source down. Returns the largest change."""
+    """Renew each link's L and 1 − L in turn, from the source down. Returns the largest change."""
     arriving = erlangs.copy()  # at each link, thinned by the links below it
     for j in range(len(parents) - 1, -1, -1):
         if parents[j] >= 0:
-            arriving[parents[j]] += copies[j] * arriving[j] * (1 - lost[j])
+            arriving[parents[j]] += copies[j] * arriving[j] * kept[j]
     passing = np.ones((len(parents) + 1, len(sizes)))  # the last row is the source's
     change = 0.0
     for j, parent in enumerate(parents):
         own = slice(starts[j], starts[j + 1])
         offered = arriving[j] * passing[parent]
-        _, renewed, carried[j] = link_blocking(offered, sizes, log_room[own], busy[own])
+        _, renewed, kept[j], carried[j] = link_blocking(offered, sizes, log_room[own], busy[own])
         change = max(change, (np.abs(renewed - lost[j]) / (renewed + 1e-100)).max())
         lost[j] = renewed
-        passing[j] = passing[parent] * (1 - renewed)
+        passing[j] = passing[parent] * kept[j]
     return change

@@ -31,7 +31,7 @@ def test_solves_equations_14_and_15(random_tree, scale):
         routes = []
         for j, parent in enumerate(parents):
             routes.append([j] + (routes[parent] if parent >= 0 else []))
-        passing = 1 - result.link_blocking
+        passing = 1 - result.link_blocking  # good to 1e-16 only, unlike the solver's own
         for j, route in enumerate(routes):
             offered = sum(
                 erlangs[u] * passing[[k for k in other if k != j]].prod(axis=0)
@@ -39,7 +39,7 @@ def test_solves_equations_14_and_15(random_tree, scale):
                 if j in other
             )
             link = single_link(offered, capacities[j], sizes, background[j])
-            assert_allclose(result.link_blocking[j], link.call_blocking, rtol=1e-5, atol=1e-90)
+            assert_allclose(result.link_blocking[j], link.call_blocking, rtol=1e-7, atol=1e-12)
             assert_allclose(result.blocking[j], 1 - passing[route].prod(axis=0), atol=1e-14)
         assert (result.carried <= capacities + 1e-9).all()
 
@@ -60,3 +60,12 @@ def test_says_when_it_has_not_converged(paper_tree, monkeypatch):
     monkeypatch.setattr(_rla, "_MAX_ROUNDS", 2)
     result = rla(*paper_tree(5))
     assert (result.converged, result.iterations) == (False, 2)
+
+
+def test_an_overload_that_makes_plain_substitution_cycle(paper_tree):
+    parents, erlangs, capacities = paper_tree(300)
+    result = rla(parents, erlangs, capacities, [1, 2] * 4)
+    assert result.converged
+    offered = erlangs[NEAR] * (1 - result.link_blocking[0])
+    link = single_link(offered, 6, [1, 2] * 4)
+    assert_allclose(result.link_blocking[NEAR], link.call_blocking, atol=1e-6)
