@@ -1,0 +1,72 @@
+"""Find the links' distributions under state-dependent routing, where substitution crawls."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from solvers._arrays import Floats, Ints
+from solvers._compiled import compiled
+from solvers.adaptive._iteration import iterate
+
+_ROUNDS = 5
+_STEPS = 60
+_AT_REST = 0.02  # circuits a step
+
+
+def settle(
+    update: Callable[[Floats], Floats], free: Floats, capacities: Ints
+) -> tuple[Floats, bool, int]:
+    """Solve `free = update(free)`: drift to about the right place, and `iterate` from there.
+
+    Returns what `iterate` does. Each new try drifts for longer, and more gently.
+    """
+    total = 0
+    for attempt in range(_ROUNDS):
+        free, early = _drift(update, free, capacities, 0.7 * 0.8**attempt, _STEPS * (attempt + 1))
+        found, converged, late = iterate(update, free, _STEPS + 20 * attempt)
+        total += early + late
+        if converged:
+            return found, True, total
+    return free, False, total
+
+
+def _drift(
+    update: Callable[[Floats], Floats], free: Floats, capacities: Ints, boldest: float, limit: int
+) -> tuple[Floats, int]:
+    """Substitute `free[j, f]` with momentum, and return it with the steps taken.
+
+    Routing holds the links within a few circuits of each other, so substitution moves them all by
+    about one circuit a step, and would need C steps. Letting each distribution slide on at the
+    speed it had (Nesterov's method, restarted at each turn) needs about √C.
+    """
+    levels = np.arange(free.shape[1])
+    speed, last_pull = np.zeros((2, len(free)))
+    damping = np.full(len(free), boldest)
+    run = 0
+    for step in range(1, limit + 1):
+        change = update(free) - free
+        pull = change @ levels
+        # A link whose mean swings to and fro takes shorter steps.
+        damping = np.where(pull * last_pull < 0, damping / 2, np.minimum(damping * 1.1, boldest))
+        if (damping * pull) @ speed < 0:
+            speed[:], run = 0, 0
+        run, last_pull = run + 1, pull
+        speed *= run / (run + 2)
+        free = _slide(free + damping[:, None] * change, speed, capacities)
+        speed += damping * pull
+        if run > 3 and max(np.abs(speed).max(), np.abs(pull).max()) < _AT_REST:
+            return free, step
+    return free, limit
+
+
+@compiled
+def _slide(free: Floats, distances: Floats, capacities: Ints) -> Floats:
+    """Move each link's distribution by a distance that need not be whole, within 0 to C."""
+    moved = np.zeros_like(free)
+    for j, circuits in enumerate(capacities):
+        for f in range(circuits + 1):
+            target = min(max(f + distances[j], 0.0), circuits)
+            below = int(target)
+            moved[j, below] += free[j, f] * (1 - (target - below))
+            moved[j, min(below + 1, circuits)] += free[j, f] * (target - below)
+    return moved

@@ -1,0 +1,145 @@
+"""The fixed-point approximation of Liu and Baras."""
+
+import numpy as np
+
+from solvers._arrays import Floats, Ints
+from solvers._compiled import compiled
+from solvers._errors import TooLargeError
+from solvers._link_kernels import occupancy_weights
+from solvers.adaptive._attempts import attempt_chances, find_bottlenecks, list_contests
+from solvers.adaptive._iteration import iterate
+from solvers.adaptive._occupancy import chain_weights, store_free, tails
+from solvers.adaptive._problem import ALTERNATIVE, FIRST, Layout, Problem
+from solvers.adaptive._solution import Solution, solution
+
+MAX_STATES = 10_000_000
+MAX_CHAIN_WORK = 200_000_000
+_CARRIED = 2  # loads[j, kind, s] is offered to link j, and loads[j, _CARRIED, s] is carried
+_SEARCH_STEPS = 20
+_NEGLIGIBLE = 1e-18
+
+
+def fpa(problem: Problem) -> Solution:
+    """Liu and Baras's (1999) approximation, for any routes.
+
+    A call attempts route m with a probability q that depends on the routes' bottlenecks, and then
+    meets each link j as an independent trial that admits it with probability a_js:
+
+        ν_js = Σ_{r, m ∋ j} λ_rs q_rms Π_{i ∈ m, i ≠ j} a_is          (mapping 1)
+        ν → the links' occupancy, and from that a and q               (mappings 2 and 3)
+        B_rs = 1 − Σ_m q_rms Π_{j ∈ m} a_js
+
+    A route's bottleneck is its link with the least expected free capacity. Links that are close
+    can swap that role for ever, so the bottlenecks are settled first and then held.
+    """
+    net = problem._layout
+    chained = _links_with_reservation(problem)
+    _check_size(net, chained)
+    contests, loads = _settle_bottlenecks(net, chained)
+
+    def update(loads: Floats) -> Floats:
+        return _route_calls(net, contests, _free_circuits(net, chained, loads), _NEGLIGIBLE)[0]
+
+    loads, converged, steps = iterate(update, loads)
+    free = _free_circuits(net, chained, loads)
+    _, blocking, carried = _route_calls(net, contests, free, 0.0)
+    entries, starts = contests
+    shares = np.zeros((len(net.first_link) - 1, len(net.sizes)))
+    classes = np.repeat(np.arange(len(starts) - 1) % len(net.sizes), np.diff(starts))
+    shares[entries[:, 0], classes] = carried
+    return solution(net, free, blocking, shares, converged, _SEARCH_STEPS + steps)
+
+
+def _settle_bottlenecks(net: Layout, chained: np.ndarray) -> tuple[tuple[Ints, Ints], Floats]:
+    """Substitute from an empty network with a shrinking step, choosing bottlenecks afresh."""
+    loads = np.zeros((len(net.capacities), 3, len(net.sizes)))
+    for step in range(_SEARCH_STEPS):
+        free = _free_circuits(net, chained, loads)
+        # Rounded, so that noise does not choose between links that are alike.
+        room = (free @ np.arange(free.shape[1])).round(7)
+        contests = list_contests(net, find_bottlenecks(net, room))
+        loads += (_route_calls(net, contests, free, _NEGLIGIBLE)[0] - loads) * 2 / (step + 4)
+    return contests, loads
+
+
+def _links_with_reservation(problem: Problem) -> np.ndarray:
+    """Whether any call on each link is subject to reservation."""
+    net, routes = problem._layout, problem.routes
+    kinds = np.where(routes.is_first, FIRST, ALTERNATIVE)
+    reserved = ((net.needs > net.sizes)[kinds] & (net.erlangs > 0)[routes.pair]).any(axis=1)
+    chained = np.zeros(len(net.capacities), bool)
+    chained[routes.links[reserved.repeat(routes.hops)]] = True
+    return chained
+
+
+def _check_size(net: Layout, chained: np.ndarray) -> None:
+    links, largest = len(net.capacities), int(net.capacities.max())
+    if links * largest > MAX_STATES:
+        raise TooLargeError(
+            f"fpa follows every circuit, and {links:,} links of up to {largest:,} circuits pass "
+            f"its limit of {MAX_STATES:,}. Lower the capacity, or use simulation."
+        )
+    circuits = net.capacities[chained].astype(float)
+    work = circuits @ np.minimum(net.sizes.max(), circuits) ** 2
+    if work > MAX_CHAIN_WORK:
+        raise TooLargeError(
+            f"With reservation, fpa's work is all the circuits times the largest size squared: "
+            f"{work:.2g}, and the limit is {MAX_CHAIN_WORK:.0e}. Count capacity and sizes in "
+            "larger units, or use simulation."
+        )
+
+
+@compiled
+def _free_circuits(net: Layout, chained: np.ndarray, loads: Floats) -> Floats:
+    """Mapping 2. [j, n]: the chance that link j has n circuits free."""
+    free = np.zeros((len(net.capacities), net.capacities.max() + 1))
+    for j, circuits in enumerate(net.capacities):
+        in_progress = loads[j, _CARRIED]
+        busy = (in_progress * net.sizes).sum()
+        if chained[j] and busy > 0:
+            arrivals, departures = loads[j, :_CARRIED] / net.holding, in_progress / net.holding
+            weights = chain_weights(arrivals, net.needs, departures / busy, net.sizes, circuits)
+        else:
+            offered = loads[j, FIRST] + loads[j, ALTERNATIVE]
+            weights = occupancy_weights(offered, net.sizes, circuits)
+        store_free(weights, free[j])
+    return free
+
+
+def _route_calls(
+    net: Layout, contests: tuple[Ints, Ints], free: Floats, negligible: float
+) -> tuple[Floats, Floats, Floats]:
+    """Mappings 3 and 1: the links' new loads, the pairs' blocking, and each entry's share."""
+    fewer, at_least = tails(free)
+    needs = np.minimum(net.needs, free.shape[1])
+    attempts = attempt_chances(*contests, free, fewer, negligible)
+    return _thin(net, *contests, attempts, fewer.take(needs, 1), at_least.take(needs, 1))
+
+
+@compiled
+def _thin(
+    net: Layout, entries: Ints, starts: Ints, attempts: Floats, refuses: Floats, admits: Floats
+) -> tuple[Floats, Floats, Floats]:
+    """Offer each link the calls that attempt a route through it and that the other links admit."""
+    loads = np.zeros((len(net.capacities), 3, len(net.sizes)))
+    blocking, carried = np.ones(net.erlangs.shape), np.empty(len(entries))
+    upstream = np.empty(len(net.capacities))
+    for contest in range(len(starts) - 1):
+        pair, s = divmod(contest, len(net.sizes))
+        lost = 0.0
+        for m in range(starts[contest], starts[contest + 1]):
+            route = entries[m, 0]
+            kind = FIRST if route == net.first_route[pair] else ALTERNATIVE
+            begin, end = net.first_link[route], net.first_link[route + 1]
+            through = attempts[m]
+            for at in range(begin, end):
+                upstream[at - begin] = through
+                lost += through * refuses[net.links[at], kind, s]
+                through *= admits[net.links[at], kind, s]
+            carried[m], downstream = through, net.erlangs[pair, s]
+            for at in range(end - 1, begin - 1, -1):
+                loads[net.links[at], kind, s] += upstream[at - begin] * downstream
+                loads[net.links[at], _CARRIED, s] += through * net.erlangs[pair, s]
+                downstream *= admits[net.links[at], kind, s]
+            blocking[pair, s] = lost
+    return loads, blocking, carried
