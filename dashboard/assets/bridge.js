@@ -1,0 +1,154 @@
+// The browser's half of a session: it sends the user's actions and shows the server's answers.
+// One action is under way at a time, so a dragged slider never builds up a backlog.
+
+window.busytone = (() => {
+  const root = document.documentElement
+  const waiting = []
+  let model, serial = 0, underWay = false, sizes = "", address = null, addressTimer
+
+  function send(action, name = "", value = null, replaces = false) {
+    const last = waiting.at(-1)
+    if (replaces && last?.action === action && last.name === name) waiting.pop()
+    waiting.push({action, name, value})
+    root.dataset.state = "answering"
+    flush()
+  }
+
+  function flush() {
+    if (underWay || !model || !waiting.length) return
+    underWay = true
+    model.send_msg(JSON.stringify({...waiting.shift(), serial: ++serial}))
+  }
+
+  function receive(text) {
+    const update = JSON.parse(text)
+    if (update.fault) say(update.fault)
+    for (const [id, html] of Object.entries(update.regions ?? {})) morph(document.getElementById(id), html)
+    if (update.theme) {
+      root.dataset.theme = update.theme
+      root.toggleAttribute("data-present", update.present)
+      keepAddress(update.query)
+    }
+    if (update.order) orders[update.order.kind](update.order)
+    typeset()
+    if (update.seen === serial) underWay = false
+    flush()
+    if (underWay) return
+    for (const input of document.querySelectorAll(":is(input, select)[data-action]")) {
+      if (!input.typing && !input.held) resetInput(input)
+    }
+    root.dataset.state = update.busy ? "streaming" : "idle"
+  }
+
+  function say(text) {
+    const message = document.createElement("div")
+    message.className = "error"
+    message.textContent = text
+    document.getElementById("message").replaceChildren(message)
+    message.addEventListener("click", () => message.remove())
+  }
+
+  // Browsers limit how often the address may change. A state too large for a link has none.
+  function keepAddress(query) {
+    address = query
+    const write = () => history.replaceState(null, "", location.pathname + (address ? `?${address}` : ""))
+    if (addressTimer || location.search.slice(1) === (query ?? "")) return
+    write()
+    addressTimer = setTimeout(() => { addressTimer = null; keepAddress(address) }, 350)
+  }
+
+  const orders = {go: ({url}) => location.assign(url)}
+
+  // Formulas are rare, so the typesetter that Bokeh ships is fetched only for the first one.
+  let typesetter
+  async function typeset() {
+    const fresh = () => [...document.querySelectorAll(".math")].filter((node) => node.tex === undefined)
+    if (!fresh().length) return
+    typesetter ??= new Promise((onload) => {
+      document.head.append(Object.assign(document.createElement("script"), {src: "/static/js/bokeh-mathjax.min.js", onload}))
+    })
+    await typesetter
+    for (const node of fresh()) {
+      node.tex = node.textContent
+      const svg = Bokeh.require("models/text/mathjax").tex2svg(node.tex, {display: node.matches(".block")})
+      svg.setAttribute("aria-label", node.tex)
+      svg.setAttribute("role", "img")
+      node.replaceChildren(svg)
+    }
+  }
+
+  async function upload(input) {
+    const {action, name, limit} = input.dataset
+    const [file] = input.files
+    if (!file) return
+    if (file.size > limit) {
+      const [size, most] = [file.size, limit].map((bytes) => +(bytes / 2 ** 20).toFixed(1))
+      say(`${file.name} is ${size} MiB, and the page takes up to ${most} MiB. Use a smaller file.`)
+    } else {
+      root.dataset.state = "answering"
+      const reader = new FileReader()
+      await new Promise((done) => { reader.onloadend = done; reader.readAsDataURL(file) })
+      send(action, name, {filename: file.name, base64: reader.result?.split(",")[1] ?? ""})
+    }
+    input.value = ""
+  }
+
+  function on(type, selector, handle) {
+    document.addEventListener(type, (event) => {
+      const target = event.target.closest?.(selector)
+      if (target) handle(target, target.dataset, event)
+    })
+  }
+
+  on("click", "button[data-action]", (button, {action, name}) => send(action, name, button.value))
+  on("pointerdown", "input[type=range]", (slider) => {
+    slider.held = true
+    for (const end of ["pointerup", "pointercancel"]) addEventListener(end, () => (slider.held = false), {once: true})
+  })
+  on("input", "input[type=text]", (box) => (box.typing = true))
+  on("focusout", "input[type=text]", (box) => (box.typing = false))
+  on("input", "input[type=range][data-action]", (slider, {action, name, stops}) => {
+    const value = JSON.parse(stops)[slider.value]
+    slider.parentElement.querySelector("input[type=text]").value = value
+    send(action, name, value, true)
+  })
+  on("change", ":is(input, select)[data-action]:not([type=range])", (input, {action, name}) => {
+    input.typing = false
+    if (input.type === "file") upload(input)
+    else if (input.type !== "checkbox") send(action, name, input.value)
+    else send(action, name, input.hasAttribute("value") ? {[input.value]: input.checked} : input.checked)
+  })
+  on("submit", "form[data-action]", (form, {action, name}, event) => {
+    event.preventDefault()
+    send(action, name, Object.fromEntries(new FormData(form, event.submitter)))
+  })
+
+  // Labels are placed on the server, which must know how much room each plot has.
+  function measure() {
+    const slots = [...document.querySelectorAll("[data-slot]")].filter((slot) => slot.clientWidth)
+    const now = Object.fromEntries(slots.map((slot) => [slot.dataset.slot, [slot.clientWidth, slot.clientHeight]]))
+    if (JSON.stringify(now) !== sizes) send("resize", "", now, true)
+    sizes = JSON.stringify(now)
+  }
+
+  async function awaitServer() {
+    document.getElementById("offline").hidden = false
+    const back = await fetch("/assets/icon.svg", {cache: "no-store"}).then((r) => r.ok, () => false)
+    if (back && address !== null) location.reload()
+    else setTimeout(awaitServer, 2000)
+  }
+
+  function connect(bridge) {
+    if (model) return
+    model = bridge
+    model.on("msg:custom", receive)
+    measure()
+    const observer = new ResizeObserver(measure)
+    for (const slot of document.querySelectorAll("[data-slot]")) observer.observe(slot)
+    Bokeh.documents[0].on_event("connection_lost", () => setTimeout(awaitServer, 1000))
+    addEventListener("pagehide", () => model.send_msg(JSON.stringify({action: "leave"})))
+    addEventListener("pageshow", (event) => event.persisted && location.reload())
+  }
+
+  return {connect, send, say, orders}
+})()

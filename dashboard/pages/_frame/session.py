@@ -1,0 +1,178 @@
+"""One open tab: its actions come in, and its screens go out.
+
+Actions and drawing run on worker threads, one at a time for each tab, so the server's own thread
+only passes messages and a slow tab holds up no other.
+"""
+
+import json
+import logging
+import threading
+from collections import deque
+from collections.abc import Callable, Hashable, Mapping
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, replace
+from typing import Any
+
+from dashboard.pages._frame.app import App, Screen
+from dashboard.pages._frame.links import MAX_QUERY, query_text
+from dashboard.pages._frame.sight import Curve, Sight
+from dashboard.pages._frame.state import Message, State
+from dashboard.pages._frame.work import Desk, Pool
+from dashboard.plots._diagram import Diagram
+from dashboard.plots._figure import LiveFigure
+from dashboard.plots._picture import Picture
+from dashboard.plots._style import Look
+
+POOL = Pool()
+_DRAWERS = ThreadPoolExecutor(8, thread_name_prefix="draw")
+_REDRAW_SECONDS = 0.12  # between redraws for background work, and longer for each busy tab
+_REDRAW_SECONDS_PER_TAB = 0.06
+_MOST_WAITING = 100
+_FAULT = (
+    "That failed through a fault in Busytone, and nothing was changed. The terminal has details."
+)
+
+_log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Update:
+    """What the browser needs to catch up."""
+
+    message: dict[str, Any]
+    pictures: dict[str, tuple[LiveFigure, Picture]]
+
+
+class Session:
+    """The state of one tab. `send` takes each update, and `schedule` runs a function later."""
+
+    def __init__(
+        self,
+        app: App,
+        query: Mapping[str, str],
+        send: Callable[[Update], None],
+        schedule: Callable[[float, Callable[[], None]], None],
+    ) -> None:
+        self._app, self._query, self._send, self._schedule = app, query, send, schedule
+        self._state: State | None = None
+        self._desk = Desk(POOL, self._notice_news)
+        self._lock = threading.Lock()
+        self._actions: deque[dict[str, Any]] = deque(maxlen=_MOST_WAITING)
+        self._running = self._stale = self._timer_set = self._paused = False
+        self._seen = 0
+        self._sizes: dict[str, list[int]] = {}
+        self._screen = Screen({})
+        self._figures: dict[str, LiveFigure] = {}
+        self._last_curves: dict[Hashable, Curve] = {}
+
+    def receive(self, text: str) -> None:
+        """Take an action from the browser."""
+        action = json.loads(text)
+        self._paused = action["action"] == "leave"
+        self._actions.append(action)
+        self._wake()
+
+    def pause(self) -> None:
+        """Stop all of this tab's work, until it acts again."""
+        self._paused = True
+        self._wake()
+
+    def _notice_news(self) -> None:
+        with self._lock:
+            if self._timer_set:
+                return
+            self._timer_set = True
+        self._schedule(
+            _REDRAW_SECONDS + _REDRAW_SECONDS_PER_TAB * POOL.busy_desks(), self._on_timer
+        )
+
+    def _on_timer(self) -> None:
+        self._timer_set = False
+        self._wake()
+
+    def _wake(self) -> None:
+        with self._lock:
+            self._stale = True
+            if self._running:
+                return
+            self._running = True
+        _DRAWERS.submit(self._run)
+
+    def _run(self) -> None:
+        self._stale = False
+        try:
+            if self._paused:
+                self._desk.close()
+            elif self._actions:
+                with POOL.urgent():
+                    self._update()
+            elif self._state:
+                self._update()
+        except Exception:
+            _log.exception("A page could not be drawn")
+            self._send(Update({"seen": self._seen, "busy": False, "fault": _FAULT}, {}))
+        with self._lock:
+            self._running = False
+        if self._stale:
+            self._wake()
+
+    def _update(self) -> None:
+        before = self._state = self._state or self._app.open(self._query)
+        try:
+            while self._actions:
+                self._state = self._acted(self._state, self._actions.popleft())
+            self._draw(self._state)
+        except Exception:
+            _log.exception("An action failed")
+            self._draw(before.but(message=Message(_FAULT, error=True)))
+
+    def _acted(self, state: State, event: dict[str, Any]) -> State:
+        action, name, value = event["action"], str(event.get("name", "")), event.get("value")
+        self._seen = event.get("serial", self._seen)
+        if action == "resize":
+            self._sizes |= {
+                slot: [max(int(n), 50) for n in size] for slot, size in event["value"].items()
+            }
+            return state
+        sight = self._sight(state.but(message=None))
+        if action == "tap":
+            plot = self._screen.plots.get(name)
+            if not isinstance(plot, Diagram):
+                return state
+            name, value = plot.nearest(self._look(sight, name), *event["value"])
+        return self._app.act(sight, action, name, value)
+
+    def _draw(self, state: State) -> None:
+        sight = self._sight(state)
+        screen = self._app.screen(sight)
+        pictures = {}
+        for slot, plot in screen.plots.items():
+            picture = plot.picture(self._look(sight, slot))
+            pictures[slot] = self._figure(slot, picture), picture
+        query = query_text(self._app.query(state))
+        message = {
+            "regions": {
+                k: str(v) for k, v in screen.regions.items() if v != self._screen.regions.get(k)
+            },
+            "query": query if len(query) <= MAX_QUERY else None,
+            "theme": "dark" if sight.look.dark else "light",
+            "present": sight.look.presenting,
+            "seen": self._seen,
+            "busy": sight.waiting,
+            "order": state.order,
+        }
+        self._state, self._screen = state.but(order=None), screen
+        self._send(Update(message, pictures))
+        self._desk.settle()
+
+    def _sight(self, state: State) -> Sight:
+        return Sight(self._app, state, self._desk, self._last_curves)
+
+    def _look(self, sight: Sight, slot: str) -> Look:
+        width, height = self._sizes.get(slot, (sight.look.width, sight.look.height))
+        return replace(sight.look, width=width, height=height)
+
+    def _figure(self, slot: str, picture: Picture) -> LiveFigure:
+        if slot not in self._figures or self._figures[slot].shape != picture.shape:
+            self._figures[slot] = LiveFigure(picture)
+        return self._figures[slot]

@@ -1,0 +1,78 @@
+"""The Panel app around a session: the template, the plots' panes, and the bridge to the browser."""
+
+import asyncio
+import json
+from collections.abc import Callable
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+import panel as pn
+from bokeh.document import Document
+from bokeh.models import CustomJS
+from panel.custom import JSComponent
+
+from dashboard.pages._frame.app import App
+from dashboard.pages._frame.session import Session, Update
+
+ASSETS = Path(str(files("dashboard") / "assets"))
+_SLOTS = ("left", "inset", "right")
+
+
+class Bridge(JSComponent):
+    """Carries actions from the page's controls, and new HTML back. It shows nothing itself."""
+
+    _esm = "export function render({model}) { window.busytone.connect(model) }"
+
+
+def panel_app(app: App) -> pn.Template:
+    """A new tab of `app`. Nothing is computed until its browser says that it is there."""
+    document, loop = pn.state.curdoc, asyncio.get_running_loop()
+    arguments = pn.state.session_args
+    query = {name: values[-1].decode(errors="replace") for name, values in arguments.items()}
+    bridge = Bridge(width=0, height=0, margin=0)
+    panes = {slot: pn.pane.Bokeh(sizing_mode="stretch_both", margin=0) for slot in _SLOTS}
+
+    def apply(update: Update) -> None:
+        if not _connected(document):
+            session.pause()
+            return
+        with pn.io.hold(document):
+            for slot, (live, picture) in update.pictures.items():
+                live.push(picture)
+                if panes[slot].object is not live.figure:
+                    tap = f"window.busytone.send('tap', '{slot}', [cb_obj.x, cb_obj.y])"
+                    live.figure.js_on_event("tap", CustomJS(code=tap))
+                    live.figure.name = slot
+                    panes[slot].object = live.figure
+        bridge._send_msg(json.dumps(update.message))
+
+    def send(update: Update) -> None:
+        loop.call_soon_threadsafe(_on_next_tick, document, lambda: apply(update))
+
+    def schedule(seconds: float, function: Callable[[], None]) -> None:
+        loop.call_soon_threadsafe(loop.call_later, seconds, function)
+
+    session = Session(app, query, send, schedule)
+    bridge.on_msg(lambda event: session.receive(event.data))
+    document.on_session_destroyed(lambda _: session.pause())
+
+    template = pn.Template((ASSETS / "page.html").read_text(encoding="utf-8"))
+    variables = {"app_title": app.title, "layout": app.layout, "app_favicon": "/assets/icon.svg"}
+    variables["theme"] = "dark" if query.get("theme") == "dark" else "light"
+    for name, value in variables.items():
+        template.add_variable(name, value)
+    template.add_panel("bridge", bridge)
+    for slot, pane in panes.items():
+        template.add_panel(slot, pn.Column(pane, sizing_mode="stretch_both", margin=0))
+    return template
+
+
+def _connected(document: Document) -> bool:
+    session: Any = document.session_context and document.session_context.session
+    return bool(session and session.connection_count)
+
+
+def _on_next_tick(document: Document, function: Callable[[], None]) -> None:
+    if document.session_context and not document.session_context.destroyed:
+        document.add_next_tick_callback(function)

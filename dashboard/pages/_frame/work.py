@@ -1,0 +1,193 @@
+"""Background work, shared fairly between all tabs.
+
+A job is a generator, and a worker takes one short step of it at a time. Tabs take turns, a tab
+holds at most one worker of each lane, and a job that no tab wants any more is dropped. Tabs that
+ask the same question share one job.
+"""
+
+import itertools
+import logging
+import threading
+import time
+from collections import OrderedDict
+from collections.abc import Callable, Hashable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from dashboard.scenarios import ScenarioError
+from dashboard.scenarios._scenario import plain_refusals
+
+AT_ONCE, CURVES, SLOW, SIMULATION = "at once", "curves", "slow", "simulation"
+_WORKERS = {CURVES: 1, SLOW: 2, SIMULATION: 2}
+_KEPT_JOBS = 500
+_GIVE_WAY_SECONDS = 0.1
+_SIMULATE_AFTER_SECONDS = 0.3  # while a slider is dragged, no simulation would get anywhere
+
+_log = logging.getLogger(__name__)
+
+
+class Job:
+    """A computation under way. `value` is the last thing that it yielded."""
+
+    def __init__(self, steps: Iterator[Any], lane: str, keep: bool) -> None:
+        self.value: Any = None
+        self.done = False
+        self.error = ""
+        """Why it was refused, if it was."""
+        self.lane, self.keep = lane, keep
+        self.due = time.monotonic() + _SIMULATE_AFTER_SECONDS * (lane == SIMULATION)
+        self.turn = 0
+        self.desks: set[Desk] = set()
+        self.stepping = threading.Lock()
+        self._steps = steps
+
+    def step(self) -> bool:
+        """Take one step, and say whether there is anything new to show."""
+        before = self.value
+        try:
+            with plain_refusals():
+                self.value = next(self._steps)
+            return self.value is not before
+        except StopIteration:
+            pass
+        except ScenarioError as refusal:
+            self.error = str(refusal)
+        except Exception:
+            _log.exception("A computation failed")
+            self.error = "This failed through a fault in Busytone. The terminal has the details."
+        self.done = True
+        return True
+
+    def finish(self) -> None:
+        """Take every remaining step, here and now."""
+        with self.stepping:
+            while not self.done:
+                self.step()
+
+
+class Desk:
+    """What one tab has asked for. `notify` is called when one of its jobs has news."""
+
+    def __init__(self, pool: "Pool", notify: Callable[[], None]) -> None:
+        self.pool, self.notify = pool, notify
+        self.jobs: dict[Hashable, Job] = {}
+        self.turns = dict.fromkeys(_WORKERS, 0)
+        self.busy: set[str] = set()
+        self._asked: set[Hashable] = set()
+
+    def ask(
+        self, key: Hashable, start: Callable[[], Iterator[Any]], lane: str, keep: bool = False
+    ) -> Job:
+        """The job with this key, started if need be. `keep` suits small results."""
+        with self.pool.changed:
+            job = self.pool.jobs.get(key)
+            if job is None:
+                job = self.pool.jobs[key] = Job(_lazily(start), lane, keep)
+            self.pool.jobs.move_to_end(key)
+            self.jobs[key] = job
+            self._asked.add(key)
+            job.desks.add(self)
+        return job
+
+    def settle(self) -> None:
+        """Drop every job that was not asked for since the last call, and start the others."""
+        with self.pool.changed:
+            for key in self.jobs.keys() - self._asked:
+                job = self.jobs.pop(key)
+                job.desks.discard(self)
+                if not job.desks and not (job.done and job.keep):
+                    del self.pool.jobs[key]
+            self._asked = set()
+            self.pool.admit(self)
+
+    def close(self) -> None:
+        """Drop every job."""
+        self._asked = set()
+        self.settle()
+
+
+class Pool:
+    """The workers, and the jobs of all tabs."""
+
+    def __init__(self) -> None:
+        self.changed = threading.Condition()
+        self.jobs: OrderedDict[Hashable, Job] = OrderedDict()
+        self.desks: set[Desk] = set()
+        self._turns = itertools.count(1)
+        self._urgent = 0
+
+    def start(self) -> None:
+        """Start the workers. They do not keep the process alive."""
+        for lane, count in _WORKERS.items():
+            for _ in range(count):
+                threading.Thread(target=self._work, args=(lane,), name=lane, daemon=True).start()
+
+    def admit(self, desk: Desk) -> None:
+        """Take note of what a desk now wants, and forget the oldest results that no desk does."""
+        (self.desks.add if desk.jobs else self.desks.discard)(desk)
+        spare = [key for key, job in self.jobs.items() if not job.desks]
+        for key in spare[:-_KEPT_JOBS] if self.desks else spare:
+            del self.jobs[key]
+        self.changed.notify_all()
+
+    def busy_desks(self) -> int:
+        """How many tabs are waiting for background work."""
+        with self.changed:
+            return sum(any(not job.done for job in d.jobs.values()) for d in self.desks)
+
+    @contextmanager
+    def urgent(self) -> Iterator[None]:
+        """While a user waits for an answer, background work gives way."""
+        with self.changed:
+            self._urgent += 1
+        try:
+            yield
+        finally:
+            with self.changed:
+                self._urgent -= 1
+                self.changed.notify_all()
+
+    def give_way(self) -> None:
+        """Wait until no user is waiting, but not for long."""
+        with self.changed:
+            self.changed.wait_for(lambda: not self._urgent, _GIVE_WAY_SECONDS)
+
+    def _work(self, lane: str) -> None:
+        while True:
+            self._serve(lane, *self._next_turn(lane))
+
+    def _next_turn(self, lane: str) -> tuple[Desk, Job]:
+        with self.changed:
+            while True:
+                self.give_way()
+                turn, patience = self._choose(lane)
+                if turn:
+                    return turn
+                self.changed.wait(patience)
+
+    def _choose(self, lane: str) -> tuple[tuple[Desk, Job] | None, float | None]:
+        """The desk that has waited longest, with its job that has; else how long to sleep."""
+        now, patience = time.monotonic(), None
+        for desk in sorted(self.desks, key=lambda desk: desk.turns[lane]):
+            waiting = [job for job in desk.jobs.values() if job.lane == lane and not job.done]
+            for job in sorted(waiting, key=lambda job: job.turn) if lane not in desk.busy else ():
+                if job.due > now:
+                    patience = _SIMULATE_AFTER_SECONDS / 3
+                elif job.stepping.acquire(blocking=False):
+                    desk.turns[lane] = job.turn = next(self._turns)
+                    desk.busy.add(lane)
+                    return (desk, job), None
+        return None, patience
+
+    def _serve(self, lane: str, desk: Desk, job: Job) -> None:
+        news = job.step()
+        with self.changed:
+            job.stepping.release()
+            desk.busy.discard(lane)
+            watchers = list(job.desks) if news else []
+        for watcher in watchers:
+            watcher.notify()
+
+
+def _lazily(start: Callable[[], Iterator[Any]]) -> Iterator[Any]:
+    yield from start()

@@ -1,0 +1,3 @@
+"""Results in, HoloViews objects out."""
+
+__all__: list[str] = []

@@ -1,0 +1,125 @@
+"""The web server behind `busytone`."""
+
+import errno
+import ipaddress
+import logging
+import socket
+import sys
+import threading
+import webbrowser
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any
+
+import ifaddr
+import panel as pn
+from tornado.web import RedirectHandler
+
+from dashboard.pages._frame.app import App
+from dashboard.pages._frame.page import Page
+from dashboard.pages._frame.session import POOL
+from dashboard.pages._frame.shell import ASSETS, panel_app
+from dashboard.pages._site import apps
+from dashboard.scenarios import ScenarioError
+from dashboard.scenarios._fields import refusal
+
+__all__ = ["serve"]
+
+_EVERY_ADDRESS = "0.0.0.0"
+_LOCAL_NAMES = ("localhost", "127.0.0.1")
+
+
+def serve(
+    *,
+    host: str = "127.0.0.1",
+    port: int = 5006,
+    open_browser: bool = True,
+    lessons: Path | None = None,
+) -> int:
+    """Serve the dashboard until Ctrl-C, and return the exit code. Port 0 takes any free one."""
+    if not 0 <= port <= 65535:
+        raise refusal("--port", port, "Use a number from 1 to 65535.")
+    site = apps(lessons)
+    logging.basicConfig(level=logging.WARNING, format="%(name)s: %(message)s")
+    logging.getLogger("bokeh.server.views.ws").addFilter(_worth_telling)
+    # A thread that computes hands over to the one that answers sliders after 1 ms, not 5.
+    sys.setswitchinterval(0.001)
+    port = _free_port(host, port)
+    guests = _guest_hosts(host)
+    server = pn.serve(
+        {f"/{route}": _opener(app) for route, app in site.items()},
+        address=host,
+        port=port,
+        websocket_origin=[f"{name}:{port}" for name in (*_LOCAL_NAMES, *guests)],
+        static_dirs={"assets": str(ASSETS)},
+        extra_patterns=[(r"/", RedirectHandler, {"url": "/fixed", "permanent": False})],
+        use_index=False,
+        check_unused_sessions_milliseconds=3_000,
+        unused_session_lifetime_milliseconds=30_000,
+        websocket_max_message_size=32 * 2**20,
+        show=False,
+        start=False,
+        verbose=False,
+    )
+    server.start()
+    POOL.start()
+    threading.Thread(target=_warm_up, args=(site.values(),), daemon=True).start()
+    own = f"http://{'localhost' if host in (*_LOCAL_NAMES, _EVERY_ADDRESS) else host}:{port}/"
+    print(f"Busytone is at {own}  (Ctrl-C stops it)", flush=True)
+    for name in guests:
+        print(
+            f"Students on this network open http://{name}:{port}/  (there is no login)", flush=True
+        )
+    if open_browser:
+        threading.Thread(target=webbrowser.open, args=(own,), daemon=True).start()
+    server.io_loop.start()  # Panel has Ctrl-C stop the loop
+    server.stop()
+    return 0
+
+
+def _worth_telling(record: logging.LogRecord) -> bool:
+    """A tab that closes while it is being sent something is no cause for a warning."""
+    return "connection was closed" not in record.getMessage()
+
+
+def _opener(app: App) -> Callable[[], Any]:
+    def open_tab() -> Any:
+        return panel_app(app)
+
+    return open_tab
+
+
+def _free_port(host: str, port: int) -> int:
+    try:
+        with socket.create_server((host, port)) as probe:
+            return probe.getsockname()[1]
+    except OSError as error:
+        if error.errno == errno.EADDRINUSE:
+            raise ScenarioError(
+                f"Port {port} is taken, perhaps by another Busytone. Stop that program, or choose "
+                f"another port, as in --port {port % 65535 + 1}."
+            ) from None
+        raise ScenarioError(
+            f"Cannot listen on --host {host} --port {port}: {error.strerror}. Use 127.0.0.1, "
+            "0.0.0.0 or an IPv4 address of this computer, and a port above 1023."
+        ) from None
+
+
+def _guest_hosts(host: str) -> list[str]:
+    """The names by which other computers reach this server."""
+    if host != _EVERY_ADDRESS:
+        return [] if host in _LOCAL_NAMES else [host]
+    found = (ip.ip for adapter in ifaddr.get_adapters() for ip in adapter.ips if ip.is_IPv4)
+    addresses = map(ipaddress.ip_address, map(str, found))
+    return [str(a) for a in addresses if not (a.is_loopback or a.is_link_local)]
+
+
+def _warm_up(site: Iterable[App]) -> None:
+    """Compile or load every kernel before a slider needs it."""
+    for page in site:
+        if isinstance(page, Page):
+            for scenario in page.presets.values():
+                for method in scenario.methods:
+                    if not page.slow(scenario, method):
+                        POOL.give_way()
+                        next(scenario._answers(method, threads=1))
