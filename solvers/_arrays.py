@@ -30,3 +30,15 @@ def counts(values: ArrayLike, name: str, least: int = 0, most: int = 10**12) -> 
             f"{name} must be whole numbers from {least:,} to {most:,}, but one is {wrong[0]:g}."
         )
     return array.astype(np.int64)
+
+
+def amount(value: float, name: str) -> float:
+    """`amounts` for one number, and quick when that is a plain one."""
+    plain = type(value) in (int, float) and 0 <= value < 1e308
+    return float(value if plain else amounts(value, name))
+
+
+def count(value: int, name: str, least: int = 0, most: int = 10**12) -> int:
+    """`counts` for one number, and quick when that is a plain one."""
+    plain = type(value) is int and least <= value <= most
+    return value if plain else int(counts(value, name, least, most))

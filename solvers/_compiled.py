@@ -16,9 +16,9 @@ def compiled(function: _Kernel) -> _Kernel:
 def hot(function: _Kernel) -> _Kernel:
     """As `compiled`, for a kernel that makes no array and returns none.
 
-    It skips counting references to its arrays, which otherwise takes most of a simulator's time.
+    It is inlined and skips counting references to its arrays, which would slow a simulator badly.
     """
-    return _compile(function, _nrt=False)
+    return _compile(function, _nrt=False, forceinline=True)
 
 
 def _compile(function: _Kernel, **extra: bool) -> _Kernel:

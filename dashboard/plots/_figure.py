@@ -131,7 +131,9 @@ def _render(shape: Shape) -> str:
     for name, renderer in renderers.items():
         _bind_columns(renderer, name)
     renderers["points"].glyph.line_width = 1.5 * look.zoom
-    renderers["labels"].glyph.update(text_font=FONT, text_font_size=f"{LABEL_PIXELS * look.zoom}px")
+    renderers["labels"].glyph.update(
+        text_font={"value": FONT}, text_font_size=f"{LABEL_PIXELS * look.zoom}px"
+    )
     figure.tools = [_hover([renderers[name] for name in _HOVERED if name in renderers], look)]
     figure.toolbar.update(active_drag=None, active_scroll=None, active_inspect="auto")
     return json.dumps(Serializer(deferred=False).encode(figure))

@@ -29,8 +29,9 @@ def load(source: str | PathLike[str], /, **changes: Any) -> Scenario:
     """
     path = Path(source)
     data = parse_scenario(_read(path, _MAX_SCENARIO_BYTES)) if _is_file(path) else _preset(source)
-    # `changes` come after the file's own fields, just as a slider is moved after opening it.
-    kind, fields = split_model(data | changes if isinstance(data, dict) else data)
+    head = {name: changes.pop(name) for name in ("model", "version") if name in changes}
+    kind, fields = split_model(data | head if isinstance(data, dict) else data)
+    fields = kind._overlaid(fields, changes)
     folders = {name: Path() if name in changes else path.parent for name in fields}
     with plain_refusals():
         return kind(**_with_files_read(kind, fields, folders))

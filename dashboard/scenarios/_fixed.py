@@ -92,7 +92,7 @@ class Fixed(NetworkScenario):
         return Answer(self._scopes(total, per_class, per_demand, per_link, utilisation))
 
 
-@lru_cache(maxsize=8)
+@lru_cache(maxsize=3)
 def _circuits(traffic: Traffic, routes: Routes, sizes: tuple[int, ...]) -> csc_array:
     last_link = len(traffic.network.links)
     links = np.insert(routes.links, routes.starts[:-1][routes.hops == 0], last_link)

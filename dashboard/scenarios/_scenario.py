@@ -103,7 +103,7 @@ class Scenario(param.Parameterized):
 
     def replace(self, /, **changes: Any) -> Self:
         """A copy with some fields changed."""
-        return type(self)(**self._values() | changes)
+        return type(self)(**self._overlaid(self._values(), changes))
 
     def to_dict(self) -> dict[str, Any]:
         """The scenario as its file holds it."""
@@ -137,6 +137,11 @@ class Scenario(param.Parameterized):
         return Result(found, notices)
 
     # What a model writes.
+
+    @classmethod
+    def _overlaid(cls, base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+        """`changes` laid over `base`. Where two fields exclude each other, a change drops one."""
+        return {**base, **changes}
 
     def _completed(self, fields: dict[str, Any]) -> dict[str, Any]:
         """The given fields, with any default that depends on the others."""

@@ -39,7 +39,7 @@ def check_pairs(network: Network, classes: int) -> None:
         )
 
 
-@lru_cache(maxsize=16)
+@lru_cache(maxsize=8)
 def traffic_of(network: Network, demands: Demands | None, classes: int) -> Traffic:
     """The listed demands, with like entries added up; or else every ordered pair and class."""
     erlangs, prescribed = None, {}
@@ -65,7 +65,7 @@ def traffic_of(network: Network, demands: Demands | None, classes: int) -> Traff
     )
 
 
-@lru_cache(maxsize=16)
+@lru_cache(maxsize=6)  # an entry takes up to 240 MB
 def routes_of(traffic: Traffic, failed: frozenset[int], seed: int) -> Routes:
     """Each demand's own route if it names one that still works, or else a shortest one."""
     routes = shortest_routes(

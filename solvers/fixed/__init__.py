@@ -12,16 +12,19 @@ from solvers.fixed._a_efpa import FluidSolution, a_efpa
 from solvers.fixed._efpa import efpa, efpa_iterates
 from solvers.fixed._exact import exact
 from solvers.fixed._knapsack import knapsack
+from solvers.fixed._plan import Plan, plan
 from solvers.fixed._problem import Solution
 from solvers.fixed._simulation import simulate
 
 __all__ = [
     "FluidSolution",
+    "Plan",
     "Solution",
     "a_efpa",
     "efpa",
     "efpa_iterates",
     "exact",
     "knapsack",
+    "plan",
     "simulate",
 ]

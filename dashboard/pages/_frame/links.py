@@ -52,7 +52,7 @@ def scenario_from_query(
         except ScenarioError as fault:
             faults.append(str(fault))
     try:
-        return kind(**{**base, **fields}), faults
+        return kind(**kind._overlaid(base, fields)), faults
     except ScenarioError:
         scenario, refused = _most_of(kind, dict(base), fields)
         return scenario, faults + refused
@@ -63,19 +63,21 @@ def _most_of(
 ) -> tuple[Scenario, list[str]]:
     """Drop the one field that is at fault; failing that, add fields for as long as any fits."""
     try:
-        return kind(**kept | waiting), []
+        return kind(**kind._overlaid(kept, waiting)), []
     except ScenarioError as fault:
         reason = str(fault)
     for name in sorted(waiting, key=lambda name: not reason.startswith(name)):
         try:
-            return kind(**kept | {k: v for k, v in waiting.items() if k != name}), [reason]
+            others = {k: v for k, v in waiting.items() if k != name}
+            return kind(**kind._overlaid(kept, others)), [reason]
         except ScenarioError:
             continue
     refused: dict[str, str] = {}
     for name in [*waiting, *waiting]:  # twice, since one field can depend on a later one
         try:
-            kind(**kept | {name: waiting[name]})
-            kept[name] = waiting[name]
+            trial = kind._overlaid(kept, {name: waiting[name]})
+            kind(**trial)
+            kept = trial
             refused.pop(name, None)
         except ScenarioError as fault:
             refused[name] = str(fault)
