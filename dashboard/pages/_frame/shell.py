@@ -58,14 +58,25 @@ def panel_app(app: App) -> pn.Template:
     document.on_session_destroyed(lambda _: session.pause())
 
     template = pn.Template((ASSETS / "page.html").read_text(encoding="utf-8"))
-    variables = {"app_title": app.title, "layout": app.layout, "app_favicon": "/assets/icon.svg"}
+    variables: dict[str, Any] = {
+        "app_title": app.title,
+        "layout": app.layout,
+        "app_favicon": "/assets/icon.svg",
+    }
     variables["theme"] = "dark" if query.get("theme") == "dark" else "light"
+    variables |= {"styles": _assets("busytone.css"), "scripts": _assets("bridge.js")}
     for name, value in variables.items():
         template.add_variable(name, value)
     template.add_panel("bridge", bridge)
     for slot, pane in panes.items():
         template.add_panel(slot, pn.Column(pane, sizing_mode="stretch_both", margin=0))
     return template
+
+
+def _assets(first: str) -> list[str]:
+    """The addresses of `first` and of the files like it. A changed file gets a new address."""
+    paths = sorted(ASSETS.glob(f"*{Path(first).suffix}"), key=lambda p: (p.name != first, p.name))
+    return [f"/assets/{path.name}?v={path.stat().st_mtime_ns}" for path in paths]
 
 
 def _connected(document: Document) -> bool:
