@@ -144,7 +144,7 @@ class Adaptive(NetworkScenario):
         scopes = self._scopes(
             total, per_class, blocking, solution.link_blocking, solution.utilisation
         )
-        doubts = self._doubts(method, solution, total) if solution.converged else ()
+        doubts = self._doubts(method, total, per_class) if solution.converged else ()
         return Answer(scopes, solution.converged, solution.iterations, doubts, solution)
 
     def _state_dependent(self) -> adaptive.Solution:
@@ -166,7 +166,7 @@ class Adaptive(NetworkScenario):
             total = min(float(np.average(blocking, weights=rates)), 1.0)
         return total, per_class
 
-    def _doubts(self, method: str, solution: adaptive.Solution, total: float) -> tuple[str, ...]:
+    def _doubts(self, method: str, total: float, per_class: Floats) -> tuple[str, ...]:
         """Say so where the accuracy table shows a method to be poor."""
         if not self._adapts or not self._erlangs.any():
             return ()
@@ -175,19 +175,22 @@ class Adaptive(NetworkScenario):
                 "FPA ignores that calls avoid full links. Where pairs have a real choice of "
                 "routes it can be many times too high, most of all for small calls.",
             )
-        if total >= _RARE_LOSS:
-            return ()
-        doubts = [
-            "Below 1% blocking, state-dependent is often too low by orders of magnitude: "
-            "it ignores that links fill up together."
-        ]
-        other = adaptive.state_dependent(self._problem, congested=True)
-        if other.converged and self._pooled(other.blocking[self._cells])[0] > 2 * total + 1e-6:
+        doubts = []
+        if np.nanmin(per_class) < _RARE_LOSS:
+            doubts.append(
+                "Below 1% blocking, state-dependent is often too low by orders of magnitude: "
+                "it ignores that links fill up together."
+            )
+        if total < _RARE_LOSS and self._can_congest(total):
             doubts.append(
                 "This network also has a congested stable state, in which long routes crowd out "
-                "short ones; state-dependent shows the quiet one. Reservation removes the other."
+                "short ones; state-dependent shows the quiet one. Try some reservation."
             )
         return tuple(doubts)
+
+    def _can_congest(self, total: float) -> bool:
+        other = adaptive.state_dependent(self._problem, congested=True)
+        return other.converged and self._pooled(other.blocking[self._cells])[0] > 2 * total + 1e-6
 
     def _simulation(self, method: str) -> Simulation:
         return adaptive.simulate(

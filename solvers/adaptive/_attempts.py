@@ -11,25 +11,25 @@ from solvers.adaptive._problem import ALTERNATIVE, CIRCUIT, FIRST, Layout
 def find_bottlenecks(net: Layout, room: Floats) -> Ints:
     """[route, class]: the route's link of least `room`, or −1 if the route does not compete.
 
-    It does not if it is too narrow for the class, or if an earlier route of its pair has the same
-    bottleneck: that one has as much room, is no longer, and wins the tie.
+    It does not if it is too narrow for the class, or if it crosses the bottleneck of an earlier
+    route of its pair: that route has at least as much room, is no longer, and wins the tie.
     """
     routes, classes = len(net.first_link) - 1, len(net.sizes)
     bottlenecks = np.full((routes, classes), -1)
-    claimed_by = np.full((len(room), classes), -1)
+    claimed_by = np.full((classes, len(room)), -1)
     for pair in range(len(net.erlangs)):
         for route in range(net.first_route[pair], net.first_route[pair + 1]):
-            tightest = net.links[net.first_link[route]]
-            narrowest = net.capacities[tightest]
-            for at in range(net.first_link[route] + 1, net.first_link[route + 1]):
-                link = net.links[at]
-                narrowest = min(narrowest, net.capacities[link])
-                if room[link] < room[tightest]:
-                    tightest = link
             kind = FIRST if route == net.first_route[pair] else ALTERNATIVE
             for s in range(classes):
-                if narrowest >= net.needs[kind, s] and claimed_by[tightest, s] != pair:
-                    bottlenecks[route, s], claimed_by[tightest, s] = tightest, pair
+                tightest = net.links[net.first_link[route]]
+                for at in range(net.first_link[route], net.first_link[route + 1]):
+                    link = net.links[at]
+                    if claimed_by[s, link] == pair or net.capacities[link] < net.needs[kind, s]:
+                        break
+                    if room[link] < room[tightest]:
+                        tightest = link
+                else:
+                    bottlenecks[route, s], claimed_by[s, tightest] = tightest, pair
     return bottlenecks
 
 

@@ -8,31 +8,32 @@ from solvers._arrays import Floats, Ints
 from solvers._compiled import compiled
 from solvers.adaptive._iteration import iterate
 
-_ROUNDS = 5
-_STEPS = 60
+_TRIES = 6
+_BOLDEST = 0.7
 _AT_REST = 0.02  # circuits a step
 
+_Update = Callable[[Floats], Floats]
 
-def settle(
-    update: Callable[[Floats], Floats], free: Floats, capacities: Ints
-) -> tuple[Floats, bool, int]:
-    """Solve `free = update(free)`: drift to about the right place, and `iterate` from there.
 
-    Returns what `iterate` does. Each new try drifts for longer, and more gently.
+def settle(update: _Update, free: Floats, capacities: Ints) -> tuple[Floats, bool, int]:
+    """Solve `free = update(free)`, and return what `iterate` does.
+
+    `iterate` needs a start within a circuit or so. Each try comes closer, with more care.
     """
     total = 0
-    for attempt in range(_ROUNDS):
-        free, early = _drift(update, free, capacities, 0.7 * 0.8**attempt, _STEPS * (attempt + 1))
-        found, converged, late = iterate(update, free, _STEPS + 20 * attempt)
-        total += early + late
+    for attempt in range(_TRIES):
+        if attempt < 3:
+            free, steps = _drift(update, free, capacities, 60 * (attempt + 1))
+            total += steps
+        free = _creep(update, free, 100 * attempt, damping=0.8 / (attempt + 1))
+        found, converged, steps = iterate(update, free, 40)
+        total += 100 * attempt + steps
         if converged:
             return found, True, total
     return free, False, total
 
 
-def _drift(
-    update: Callable[[Floats], Floats], free: Floats, capacities: Ints, boldest: float, limit: int
-) -> tuple[Floats, int]:
+def _drift(update: _Update, free: Floats, capacities: Ints, limit: int) -> tuple[Floats, int]:
     """Substitute `free[j, f]` with momentum, and return it with the steps taken.
 
     Routing holds the links within a few circuits of each other, so substitution moves them all by
@@ -41,13 +42,13 @@ def _drift(
     """
     levels = np.arange(free.shape[1])
     speed, last_pull = np.zeros((2, len(free)))
-    damping = np.full(len(free), boldest)
+    damping = np.full(len(free), _BOLDEST)
     run = 0
     for step in range(1, limit + 1):
         change = update(free) - free
         pull = change @ levels
         # A link whose mean swings to and fro takes shorter steps.
-        damping = np.where(pull * last_pull < 0, damping / 2, np.minimum(damping * 1.1, boldest))
+        damping = np.where(pull * last_pull < 0, damping / 2, np.minimum(damping * 1.1, _BOLDEST))
         if (damping * pull) @ speed < 0:
             speed[:], run = 0, 0
         run, last_pull = run + 1, pull
@@ -57,6 +58,20 @@ def _drift(
         if run > 3 and max(np.abs(speed).max(), np.abs(pull).max()) < _AT_REST:
             return free, step
     return free, limit
+
+
+def _creep(update: _Update, free: Floats, steps: int, damping: float) -> Floats:
+    """The same for the last few circuits, with momentum in each probability: sliding blurs."""
+    before, run = free, 0
+    for _ in range(steps):
+        run += 1
+        ahead = np.maximum(free + (free - before) * run / (run + 3), 0)
+        ahead /= ahead.sum(axis=1, keepdims=True)
+        change = update(ahead) - ahead
+        before, free = free, ahead + damping * change
+        if np.vdot(change, free - before) < 0:
+            run = 0
+    return free
 
 
 @compiled

@@ -1,5 +1,8 @@
 """The fixed-point approximation of Liu and Baras."""
 
+from collections import deque
+from typing import NamedTuple
+
 import numpy as np
 
 from solvers._arrays import Floats, Ints
@@ -15,8 +18,20 @@ from solvers.adaptive._solution import Solution, solution
 MAX_STATES = 10_000_000
 MAX_CHAIN_WORK = 200_000_000
 _CARRIED = 2  # loads[j, kind, s] is offered to link j, and loads[j, _CARRIED, s] is carried
-_SEARCH_STEPS = 20
+_SEARCH_STEPS = 30
+_CHOICES_HELD = 6
 _NEGLIGIBLE = 1e-18
+
+_Contests = tuple[Ints, Ints]
+
+
+class _Links(NamedTuple):
+    free: Floats
+    fewer: Floats
+    """[j, n]: the chances that link j has exactly n circuits free, and fewer than n."""
+    refuses: Floats
+    admits: Floats
+    """[j, kind, s]: 1 − a and a, each with its own digits."""
 
 
 def fpa(problem: Problem) -> Solution:
@@ -29,37 +44,46 @@ def fpa(problem: Problem) -> Solution:
         ν → the links' occupancy, and from that a and q               (mappings 2 and 3)
         B_rs = 1 − Σ_m q_rms Π_{j ∈ m} a_js
 
-    A route's bottleneck is its link with the least expected free capacity. Links that are close
-    can swap that role for ever, so the bottlenecks are settled first and then held.
+    A route's bottleneck is its link with the least expected free capacity. Routing evens out the
+    links, so they can swap that role for ever. The last few choices of a search are therefore
+    held, each for an equal share of the calls.
     """
     net = problem._layout
     chained = _links_with_reservation(problem)
     _check_size(net, chained)
-    contests, loads = _settle_bottlenecks(net, chained)
+    choices, loads = _search_bottlenecks(net, chained)
 
     def update(loads: Floats) -> Floats:
-        return _route_calls(net, contests, _free_circuits(net, chained, loads), _NEGLIGIBLE)[0]
+        links = _link_states(net, chained, loads)
+        offered = [_route_calls(net, contests, links, _NEGLIGIBLE)[0] for contests in choices]
+        return np.mean(offered, axis=0)
 
     loads, converged, steps = iterate(update, loads)
-    free = _free_circuits(net, chained, loads)
-    _, blocking, carried = _route_calls(net, contests, free, 0.0)
-    entries, starts = contests
-    shares = np.zeros((len(net.first_link) - 1, len(net.sizes)))
-    classes = np.repeat(np.arange(len(starts) - 1) % len(net.sizes), np.diff(starts))
-    shares[entries[:, 0], classes] = carried
-    return solution(net, free, blocking, shares, converged, _SEARCH_STEPS + steps)
+    links = _link_states(net, chained, loads)
+    blocking, shares = (
+        np.zeros(net.erlangs.shape),
+        np.zeros((len(problem.routes.hops), len(net.sizes))),
+    )
+    for entries, starts in choices:
+        _, lost, carried = _route_calls(net, (entries, starts), links, 0.0)
+        classes = np.repeat(np.arange(len(starts) - 1) % len(net.sizes), np.diff(starts))
+        blocking += lost / len(choices)
+        shares[entries[:, 0], classes] += carried / len(choices)
+    return solution(net, links.free, blocking, shares, converged, _SEARCH_STEPS + steps)
 
 
-def _settle_bottlenecks(net: Layout, chained: np.ndarray) -> tuple[tuple[Ints, Ints], Floats]:
+def _search_bottlenecks(net: Layout, chained: np.ndarray) -> tuple[list[_Contests], Floats]:
     """Substitute from an empty network with a shrinking step, choosing bottlenecks afresh."""
     loads = np.zeros((len(net.capacities), 3, len(net.sizes)))
+    choices: deque[_Contests] = deque(maxlen=_CHOICES_HELD)
     for step in range(_SEARCH_STEPS):
-        free = _free_circuits(net, chained, loads)
+        links = _link_states(net, chained, loads)
         # Rounded, so that noise does not choose between links that are alike.
-        room = (free @ np.arange(free.shape[1])).round(7)
-        contests = list_contests(net, find_bottlenecks(net, room))
-        loads += (_route_calls(net, contests, free, _NEGLIGIBLE)[0] - loads) * 2 / (step + 4)
-    return contests, loads
+        room = (links.free @ np.arange(links.free.shape[1])).round(7)
+        choices.append(list_contests(net, find_bottlenecks(net, room)))
+        loads += (_route_calls(net, choices[-1], links, _NEGLIGIBLE)[0] - loads) * 2 / (step + 4)
+    settled = all(np.array_equal(entries, choices[-1][0]) for entries, _ in choices)
+    return [choices[-1]] if settled else list(choices), loads
 
 
 def _links_with_reservation(problem: Problem) -> np.ndarray:
@@ -106,14 +130,19 @@ def _free_circuits(net: Layout, chained: np.ndarray, loads: Floats) -> Floats:
     return free
 
 
-def _route_calls(
-    net: Layout, contests: tuple[Ints, Ints], free: Floats, negligible: float
-) -> tuple[Floats, Floats, Floats]:
-    """Mappings 3 and 1: the links' new loads, the pairs' blocking, and each entry's share."""
+def _link_states(net: Layout, chained: np.ndarray, loads: Floats) -> _Links:
+    free = _free_circuits(net, chained, loads)
     fewer, at_least = tails(free)
     needs = np.minimum(net.needs, free.shape[1])
-    attempts = attempt_chances(*contests, free, fewer, negligible)
-    return _thin(net, *contests, attempts, fewer.take(needs, 1), at_least.take(needs, 1))
+    return _Links(free, fewer, fewer.take(needs, 1), at_least.take(needs, 1))
+
+
+def _route_calls(
+    net: Layout, contests: _Contests, links: _Links, negligible: float
+) -> tuple[Floats, Floats, Floats]:
+    """Mappings 3 and 1: the links' new loads, the pairs' blocking, and each entry's share."""
+    attempts = attempt_chances(*contests, links.free, links.fewer, negligible)
+    return _thin(net, *contests, attempts, links.refuses, links.admits)
 
 
 @compiled

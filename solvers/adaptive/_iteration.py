@@ -49,4 +49,5 @@ def iterate(
 def _least_squares(rows: Floats, target: Floats) -> Floats:
     """The weights of `rows` that come closest to `target`, kept modest where rows are alike."""
     gram = rows @ rows.T
-    return np.linalg.solve(gram + np.diag(1e-10 * gram.diagonal() + 1e-100), rows @ target)
+    gram += np.diag(1e-10 * gram.diagonal() + 1e-100)
+    return np.asarray(np.linalg.solve(gram, rows @ target), dtype=float)

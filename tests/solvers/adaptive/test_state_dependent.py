@@ -1,0 +1,59 @@
+from itertools import product
+
+import numpy as np
+import pytest
+
+from solvers import SolverError
+from solvers.adaptive import Problem, Routes, state_dependent
+from solvers.adaptive._state_dependent import _route_calls
+
+
+@pytest.mark.parametrize(
+    ("hop_cost", "reserved", "first_too"), [(0, 0, False), (0.5, 1, False), (1, 1, True), (9, 0, 0)]
+)
+def test_loads_match_an_enumeration_of_every_state(hop_cost, reserved, first_too):
+    lists, sizes = [[0], [1, 2], [3, 4]], [1, 2]
+    rule = {"hop_cost": hop_cost, "reservation": reserved, "reserve_first_route": first_too}
+    problem = Problem(Routes([lists]), [4] * 5, [[1, 1]], sizes, **rule)
+    free = np.random.default_rng(3).dirichlet(np.ones(5), 5)
+    loads, blocking, shares = np.zeros((5, 2, 5)), np.zeros((1, 2)), np.zeros((3, 2))
+    for state, s in product(product(range(5), repeat=5), range(2)):
+        chance = free[range(5), state].prod()
+        offers = [
+            (hop_cost * sizes[s] * len(route) - room, m)
+            for m, route in enumerate(lists)
+            if (room := min(state[j] for j in route)) >= sizes[s] + reserved * (m > 0 or first_too)
+        ]
+        if not offers:
+            blocking[0, s] += chance
+            continue
+        shares[min(offers)[1], s] += chance
+        for j in lists[min(offers)[1]]:
+            loads[j, s, state[j]] += chance / free[j, state[j]]
+    found = _route_calls(problem._layout, free)
+    for values, truth in zip(found, (loads, blocking, shares), strict=True):
+        assert values == pytest.approx(truth, abs=1e-12)
+
+
+def test_routes_that_share_a_link_are_refused():
+    with pytest.raises(SolverError, match="pair 1 share link 2"):
+        state_dependent(Problem(Routes([[[0]], [[0, 2], [1, 2]]]), [5] * 3, [[1], [1]]))
+
+
+def test_two_stable_states_without_reservation_and_one_with(route_lists):
+    def both_starts(reservation):
+        routes, erlangs = Routes(route_lists("mesh-8", 2)), np.full((28, 1), 76)
+        problem = Problem(routes, [100] * 28, erlangs, hop_cost=100, reservation=reservation)
+        return [state_dependent(problem, congested=c).blocking.mean() for c in (False, True)]
+
+    quiet, congested = both_starts(0)
+    assert quiet < 1e-10 < 0.05 < congested
+    quiet, congested = both_starts(5)
+    assert quiet == pytest.approx(congested, rel=1e-5, abs=0)
+
+
+@pytest.mark.parametrize("fill", [0.1, 0.5, 1])
+def test_large_links_converge(fill, route_lists):
+    erlangs = 2000 * fill * np.random.default_rng(4).random((10, 1))
+    found = state_dependent(Problem(Routes(route_lists("mesh-5", 2)), [1000] * 10, erlangs))
+    assert found.converged
