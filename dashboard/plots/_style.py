@@ -52,6 +52,7 @@ METHOD_STYLES = {
     "jet": Style(BLUE),
     "segmentation": Style(PINK, "dotdash"),
     "rla": Style(BLUE, "dashed"),
+    "unicast": Style(ORANGE, "dotted"),
     "simulation": Style(INK),
     "jet-simulation": Style(INK),
     "segmentation-simulation": Style(RED, marker="square"),
