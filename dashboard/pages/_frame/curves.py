@@ -33,12 +33,13 @@ def blocking_card(
     y_label: str = "Blocking (share of calls lost)",
     references: Mapping[str, tuple[Scenario, str]] | None = None,
     scenario: Scenario | None = None,
+    baseline: Scenario | None = None,
 ) -> Card:
     """Blocking against `field`, whose name and unit are `label`.
 
     With several `classes`, the user chooses the total, one class or all of them. `references`
     adds a line for other scenarios, each with one method, by their label. `scenario` stands in
-    for the page's own, where sweeping the field takes another form of it.
+    for the page's own, and `baseline` for the pinned one, where the sweep needs another form.
     """
     scenario = scenario or sight.scenario
     here = getattr(scenario, field)
@@ -61,7 +62,7 @@ def blocking_card(
             how: dict[str, Any] = {"kind": "points", "low": low, "high": high} if simulated else {}
             series.append(Series(name, x, y, style, tag=tag, faded=faded or curve.stale, **how))
 
-    baseline = sight.state.baseline
+    baseline = baseline or sight.state.baseline
     if baseline and getattr(baseline, field) is not None:
         formulas = [m for m in scenario.methods if not scenario._method(m).simulated]
         for method in formulas[:1]:

@@ -6,7 +6,7 @@ from markupsafe import Markup
 
 from dashboard.pages._frame.controls import method_swatch
 from dashboard.pages._frame.html import join, progress, tag
-from dashboard.pages._frame.sight import Sight, question
+from dashboard.pages._frame.sight import Sight
 from dashboard.pages._frame.work import AT_ONCE, SLOW
 from dashboard.plots._numbers import duration, number, percent
 from dashboard.scenarios._result import Answer
@@ -21,7 +21,7 @@ def notice_texts(sight: Sight) -> list[str]:
     """What was tidied in the input, the methods' refusals, and reasons to doubt their numbers."""
     scenario = sight.scenario
     lane = SLOW if all(sight.app.slow(scenario, m) for m in scenario.methods) else AT_ONCE
-    key = ("notices", question(scenario, scenario.methods[0]), id(getattr(scenario, "network", 0)))
+    key = ("notices", scenario._key(), id(getattr(scenario, "network", 0)))
     found = sight.later(key, scenario._notices, lane)
     texts = [*(found.value or ()), found.error]
     for method in scenario.methods:
