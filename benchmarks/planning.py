@@ -50,14 +50,14 @@ def measure() -> Iterator[Figure]:
 
 
 def long_haul(nodes: int = 754, links: int = 899) -> dict[str, object]:
-    """Random towns, joined by their shortest tree and then by some of their next shortest links."""
+    """Random towns, joined by their shortest tree and by some more links to towns nearby."""
     rng = np.random.default_rng(0)
     places = rng.uniform((-98, 31), (-80, 44), (nodes, 2))
     distance = cdist(places, places)
     pairs = {tuple(sorted(pair)) for pair in np.argwhere(minimum_spanning_tree(distance))}
     while len(pairs) < links:
         town = rng.integers(nodes)
-        pairs.add(tuple(sorted((town, distance[town].argsort()[rng.integers(2, 6)]))))
+        pairs.add(tuple(sorted((town, distance[town].argsort()[rng.integers(2, 32)]))))
     return {
         "nodes": [{"name": str(i), "lon": lon, "lat": lat} for i, (lon, lat) in enumerate(places)],
         "links": [{"a": str(a), "b": str(b)} for a, b in sorted(pairs)],

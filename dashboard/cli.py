@@ -68,13 +68,20 @@ def _parser() -> argparse.ArgumentParser:
         return command
 
     run = add_scenario_command("run", "solve a scenario and print the result")
-    run.add_argument("--format", choices=["table", "csv", "json"], default="table")
     run.set_defaults(command=_run)
     plan = add_scenario_command("plan", "print a scenario whose links meet a blocking target")
-    plan.add_argument(
-        "--target", type=float, default=0.01, help="the most that a pair may lose; default: 0.01"
-    )
     plan.set_defaults(command=_plan)
+    failures = add_scenario_command("failures", "rank single-link failures by the traffic lost")
+    failures.set_defaults(command=_failures)
+    headroom = add_scenario_command("headroom", "find the most load that meets a blocking target")
+    headroom.add_argument("--overall", action="store_true", help="the target is for all calls")
+    headroom.set_defaults(command=_headroom)
+    for command in (plan, headroom):
+        command.add_argument(
+            "--target", type=float, default=0.01, help="the most a pair may lose; default: 0.01"
+        )
+    for command in (run, failures, headroom):
+        command.add_argument("--format", choices=["table", "csv", "json"], default="table")
     commands.add_parser("presets", help="list the presets").set_defaults(command=_list_presets)
     return parser
 
@@ -113,6 +120,30 @@ def _plan(arguments: argparse.Namespace) -> None:
     for notice in (*scenario._notices(), proposal.summary, *proposal.notices):
         _say(notice)
     print(json.dumps(proposal.scenario.to_dict(), indent=1, ensure_ascii=False))
+
+
+def _failures(arguments: argparse.Namespace) -> None:
+    from dashboard._progress import progress_bar
+    from dashboard._questions import failure_records, print_records
+
+    with progress_bar("Failing links") as report:
+        scenario = _scenario(arguments)
+        records = failure_records(scenario, report)
+    for notice in scenario._notices():
+        _say(notice)
+    print_records(records, arguments.format)
+
+
+def _headroom(arguments: argparse.Namespace) -> None:
+    from dashboard._progress import progress_bar
+    from dashboard._questions import headroom_records, print_records
+
+    with progress_bar("Searching"):
+        scenario = _scenario(arguments)
+        records, doubts = headroom_records(scenario, arguments.target, arguments.overall)
+    for notice in dict.fromkeys((*scenario._notices(), *doubts)):
+        _say(notice)
+    print_records(records, arguments.format)
 
 
 def _list_presets(_: argparse.Namespace) -> None:

@@ -7,10 +7,11 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from dashboard.pages._bring import bring_control
 from dashboard.pages._frame.app import Card
 from dashboard.pages._frame.controls import Control, dropdown
 from dashboard.pages._frame.curves import blocking_card, shown_classes
-from dashboard.pages._frame.html import button, select
+from dashboard.pages._frame.html import button, join, select
 from dashboard.pages._frame.page import Page
 from dashboard.pages._frame.sight import Sight
 from dashboard.pages._frame.state import State
@@ -38,7 +39,8 @@ class NetworkPage(Page):
         chosen = network if isinstance(network, str) else ""
         own = {} if chosen in TITLES else {chosen: chosen or "Your own"}
         about = sight.scenario._network.about[:200] or sight.scenario.param["network"].doc
-        return dropdown(sight, "network", "Network", about, own | TITLES, chosen, action="network")
+        known = dropdown(sight, "network", "Network", about, own | TITLES, chosen, action="network")
+        return Control("network", "Network", join(known.html, bring_control(sight).html))
 
     def on_network(self, sight: Sight, name: str, value: str) -> State:
         return self.with_network(sight, value) if value else sight.state
@@ -47,6 +49,8 @@ class NetworkPage(Page):
         """Another network, with traffic between all its pairs at a load worth looking at."""
         changes = {"demands": None, "failed": (), "scale": 1, "capacity_scale": 1}
         scenario = sight.scenario.replace(network=network, sweep=None, values=None, **changes)
+        if not scenario._uses_capacity:  # load counts in C, which must then be like the links'
+            scenario = scenario.replace(capacity=max(int(np.median(scenario._capacities)), 1))
         scenario = scenario.replace(load=usual_load(scenario))
         return sight.state.solving(scenario).viewing(**NetworkPage.settings)
 

@@ -13,6 +13,9 @@ from topologies import Demand
 from topologies._inline import MAX_ERLANGS
 from topologies._network import MAX_CAPACITY
 
+CIRCUITS = Whole(0, bounds=(0, MAX_CAPACITY))
+ERLANGS = Real(0, bounds=(0, MAX_ERLANGS))
+
 
 def link_circuits(scenario: Scenario) -> list[int]:
     """The circuits of each of the network's links, in service or not."""
@@ -35,8 +38,7 @@ def with_failure(scenario: Scenario, link: int, failed: bool = True) -> dict[str
 
 def with_circuits(scenario: Scenario, circuits: Mapping[int, int]) -> dict[str, Any]:
     """Give some links exactly these circuits, and leave the others as they are."""
-    field = Whole(0, bounds=(0, MAX_CAPACITY))
-    own = {j: field.clean(count, "The link's capacity") for j, count in circuits.items()}
+    own = {j: CIRCUITS.clean(count, "The link's capacity") for j, count in circuits.items()}
     if scenario.capacity_scale != 1:
         own = dict(enumerate(link_circuits(scenario))) | own
     links = tuple(
@@ -57,7 +59,7 @@ def with_demand(
     scenario: Scenario, a: str, b: str, erlangs: float, call_class: int = 1
 ) -> dict[str, Any]:
     """Let `a` offer exactly `erlangs` to `b`. Traffic that `load` gave becomes a list."""
-    erlangs = Real(0, bounds=(0, MAX_ERLANGS)).clean(erlangs, "The pair's traffic")
+    erlangs = ERLANGS.clean(erlangs, "The pair's traffic")
     with plain_refusals():
         scenario._network.node_index(a), scenario._network.node_index(b)
     if scenario.demands is None:

@@ -8,6 +8,7 @@ import numpy as np
 from dashboard.scenarios._edits import with_failure
 from dashboard.scenarios._fields import ScenarioError
 from dashboard.scenarios._headroom import formulas
+from dashboard.scenarios._result import Answer
 from dashboard.scenarios._scenario import Scenario
 
 
@@ -44,7 +45,6 @@ def failures(scenario: Scenario, method: str | None = None) -> Iterator[Failure]
         )
     method, network = method or formulas(scenario)[0], scenario._network
     now = scenario._answer(method)
-    offered = _offered(scenario)
     rows = now["link"]
     busy = dict(zip(map(network.link_index, rows.a, rows.b), rows.utilisation, strict=True))
     working = (j for j in range(len(network.links)) if j not in scenario._failed)
@@ -55,8 +55,8 @@ def failures(scenario: Scenario, method: str | None = None) -> Iterator[Failure]
             network.links[j].a,
             network.links[j].b,
             then.total,
-            then.total * offered,
-            (then.total - now.total) * offered,
+            _lost(scenario, then),
+            _lost(scenario, then) - _lost(scenario, now),
             int(np.sum(then["demand"].blocking == 1) - np.sum(now["demand"].blocking == 1)),
             now.converged and then.converged,
         )
@@ -67,7 +67,7 @@ def ranked(found: Iterable[Failure]) -> list[Failure]:
     return sorted(found, key=lambda failure: (-failure.lost, failure.link))
 
 
-def _offered(scenario: Scenario) -> float:
+def _lost(scenario: Scenario, answer: Answer) -> float:
     if scenario.model == "multicast":
-        return scenario.erlangs * len(scenario._tree.populations)
-    return float(scenario._erlangs.sum())
+        return answer.total * scenario.erlangs * len(scenario._tree.populations)
+    return float(scenario._erlangs @ answer["demand"].blocking)

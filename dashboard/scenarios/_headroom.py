@@ -1,6 +1,7 @@
 """The reverse question, for any model: how much load fits under a blocking target?"""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -28,7 +29,11 @@ class Headroom:
 
 
 def headroom(
-    scenario: Scenario, target: float, method: str | None = None, overall: bool = False
+    scenario: Scenario,
+    target: float,
+    method: str | None = None,
+    overall: bool = False,
+    progress: Callable[[float], None] = lambda share: None,
 ) -> Headroom:
     """The load at which the worst pair or class, or all calls `overall`, lose `target`.
 
@@ -47,6 +52,7 @@ def headroom(
     def excess(load: float) -> float:
         """log(blocking / target), where a load that the model refuses counts as too much."""
         if load not in answers:
+            progress(len(answers) / (len(answers) + 4))
             try:
                 answers[load] = scenario._at(field, load)._answer(method)
             except ScenarioError as error:

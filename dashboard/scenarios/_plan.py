@@ -10,7 +10,7 @@ import numpy as np
 from dashboard.scenarios._edits import link_circuits, with_circuits
 from dashboard.scenarios._fields import ScenarioError
 from dashboard.scenarios._fixed import Fixed
-from dashboard.scenarios._headroom import check_target, formulas, worst
+from dashboard.scenarios._headroom import check_target, worst
 from dashboard.scenarios._result import Answer
 from dashboard.scenarios._scenario import Scenario, plain_refusals
 from solvers.fixed._plan import plan as plan_capacities
@@ -27,6 +27,7 @@ class Proposal:
     """A planned scenario, and how it was arrived at."""
 
     scenario: Scenario
+    circuits: Circuits
     method: str
     """The formula by which it meets the target."""
     summary: str
@@ -77,8 +78,7 @@ def propose(
             if search.trials >= _MAX_TRIALS:
                 notices.append(f"After {_MAX_TRIALS:,} trials, some links may have circuits spare.")
 
-    methods = scenario.methods if method in scenario.methods else (method, *scenario.methods)
-    planned = scenario.replace(**with_circuits(scenario, circuits), methods=methods)
+    planned = applied(scenario, circuits, method)
     answer, now = planned._answer(method), link_circuits(scenario)
     summary = (
         f"{sum(circuits.values()):,} circuits in place of {sum(now[j] for j in circuits):,} keep "
@@ -87,7 +87,14 @@ def propose(
     )
     if idle := sum(not held for held in circuits.values()):
         notices.append(f"No call needs {idle:,} of the links, which get no circuits.")
-    return Proposal(planned, method, summary, (*notices, *answer.notices))
+    return Proposal(planned, circuits, method, summary, (*notices, *answer.notices))
+
+
+def applied(scenario: Scenario, circuits: Circuits, method: str) -> Scenario:
+    """The scenario with the planned circuits, and with the plan's formula among its methods."""
+    methods = scenario.methods if method in scenario.methods else (method, *scenario.methods)
+    changes = with_circuits(scenario, circuits)
+    return scenario.replace(**changes, methods=methods, sweep=None, values=None)
 
 
 def _for_fixed_routes(scenario: Fixed, target: float, step: Callable[[], None]) -> Circuits:
@@ -99,13 +106,13 @@ def _for_fixed_routes(scenario: Fixed, target: float, step: Callable[[], None]) 
     return {int(j): int(found[j]) for j in scenario._working}
 
 
-def _refuse_stranded(pairs: Iterable[tuple[str, str]]) -> None:
+def _refuse_stranded(pairs: Iterable[tuple[str, str]], within: str = "") -> None:
     if stranded := list(dict.fromkeys(pairs)):
         a, b = stranded[0]
         others = f", nor for {len(stranded) - 1:,} more pairs" if len(stranded) > 1 else ""
         raise ScenarioError(
-            f"There is no route from {a!r} to {b!r}{others}, so no capacity meets the target. "
-            "Restore or add a link, or remove that traffic."
+            f"There is no route from {a!r} to {b!r}{within}{others}, so no capacity meets the "
+            "target. Restore or add a link, or remove that traffic."
         )
 
 
@@ -118,13 +125,17 @@ def _first_guess(
         method = "exact" if scenario.channels <= _MAX_EXACT_CHANNELS else "rla"
         start = dict.fromkeys(map(int, scenario._tree.links), max(scenario.sizes))
         return method, start, "The tree's fullest links were raised, and then each was trimmed."
+    traffic, choices = scenario._traffic, scenario._choices
+    stranded = np.diff(choices.routes.first_route)[choices.of_demand] == 0
+    within = f" within max_hops {scenario.max_hops}" if scenario.max_hops else ""
+    _refuse_stranded(zip(traffic.a[stranded], traffic.b[stranded], strict=True), within)
     shared = {name: getattr(scenario, name) for name in Fixed._fields() if name in scenario.param}
     shortest = Fixed(**shared | {"methods": ("knapsack",)})
     account = (
         "The plan starts from one for shortest paths, and was raised and trimmed under adaptive "
-        "routing. A plan with fewer circuits may exist; check this one by simulation."
+        "routing by FPA, which tends to err on the safe side. Check it by simulation."
     )
-    return formulas(scenario)[0], _for_fixed_routes(shortest, target, step), account
+    return "fpa", _for_fixed_routes(shortest, target, step), account
 
 
 class _Search:

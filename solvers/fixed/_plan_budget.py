@@ -19,7 +19,7 @@ _MAX_CIRCUITS = 10_000_000
 _MAX_RESOURCES = 6_000
 _MAX_ROUNDS = 60
 _PRICE_STEPS = 60
-_PRICED_ROUTES = 2_000
+_PRICED_ROUTES = 500
 _LONGEST_STEP = 4.0
 _TINY = 1e-200
 
@@ -96,7 +96,7 @@ def share_out(budget: Budget, progress: Callable[[], object]) -> Floats:
     before = np.full(len(loss), np.inf)
     for _ in range(_MAX_ROUNDS):
         capacities, saving, loss = _fitted(budget, loss)
-        if (abs(capacities - before) < 0.02 + 1e-6 * capacities).all():
+        if (abs(capacities - before) < 0.05 + 1e-5 * capacities).all():
             break
         before = capacities
         carried = budget.carried(loss)

@@ -24,10 +24,7 @@ def make(model="fixed", **fields):
         ({"network": "ring-5", "sizes": [1, 4], "scale": 2, "capacity_scale": 3}, "knapsack"),
         ({"network": "ring-5", "failed": [["A", "B"]], "sweep": "load", "values": [1]}, "efpa"),
         ({"model": "multicast", "erlangs": 2}, "exact"),
-        (
-            {"model": "adaptive", "network": "mesh-4", "load": 0.1, "methods": ["state-dependent"]},
-            "state-dependent",
-        ),
+        ({"model": "adaptive", "network": "mesh-4", "load": 0.1, "reservation": 2}, "fpa"),
     ],
 )
 def test_a_saved_plan_meets_the_target_with_no_circuit_to_spare(fields, method):

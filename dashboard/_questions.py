@@ -1,0 +1,48 @@
+"""`busytone failures` and `busytone headroom`: their answers as a table, CSV or JSON."""
+
+import json
+import sys
+from collections.abc import Callable
+from typing import Any
+
+from dashboard._formats import aligned, printable, write_cells
+from dashboard.scenarios import Scenario
+from dashboard.scenarios._failures import failures, ranked
+from dashboard.scenarios._headroom import formulas, headroom
+
+Records = list[dict[str, Any]]
+
+
+def failure_records(scenario: Scenario, progress: Callable[[float], None]) -> Records:
+    """Each link's failure by the scenario's first formula, the worst first."""
+    method, found = formulas(scenario)[0], []
+    for failure in failures(scenario, method):
+        found.append(failure)
+        progress(len(found) / len(scenario._network.links))
+    columns = ("a", "b", "lost", "extra", "blocking", "shut_out", "converged")
+    return [
+        {"method": method} | {name: getattr(failure, name) for name in columns}
+        for failure in ranked(found)
+    ]
+
+
+def headroom_records(scenario: Scenario, target: float, overall: bool) -> tuple[Records, list[str]]:
+    """The load that fits by each of the scenario's formulas, and the reasons to doubt them."""
+    found = [headroom(scenario, target, method, overall) for method in formulas(scenario)]
+    columns = ("method", "field", "value", "limited_by")
+    records = [{name: getattr(fit, name) for name in columns} for fit in found]
+    return records, [notice for fit in found for notice in fit.notices]
+
+
+def print_records(records: Records, form: str) -> None:
+    """Print in one of the formats that `busytone run` has."""
+    header, rows = list(next(iter(records), {})), [list(record.values()) for record in records]
+    if form == "json":
+        print(json.dumps(records, indent=1))
+    elif form == "csv":
+        write_cells(header, rows, sys.stdout)
+    else:
+        cells = [
+            [f"{c:.6g}" if isinstance(c, float) else printable(c) for c in row] for row in rows
+        ]
+        sys.stdout.write(aligned([header, *cells]))
