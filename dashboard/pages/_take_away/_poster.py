@@ -1,0 +1,123 @@
+"""A card as an image that stands alone: its title, settings, plot, legend and notes."""
+
+import re
+import textwrap
+from collections.abc import Iterator, Sequence
+
+from markupsafe import Markup
+
+from dashboard.pages._frame.app import Card
+from dashboard.pages._frame.html import Content, tag
+from dashboard.pages._take_away._svg import LETTER_WIDTH, marker, picture_svg, shape, text
+from dashboard.plots._chart import Chart
+from dashboard.plots._style import DASHES, INK, MUTED, PAPER, RED, Look, Scale, Style
+
+_MARGIN = 18
+_FONTS = "Helvetica, Arial, sans-serif"
+_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+_INVITATION = re.compile(r"\b(Tap|Hover|Click)\b[^.]*\.?")
+
+
+def poster(
+    card: Card, look: Look, name: str, subtitle: str = "", warnings: Sequence[str] = ()
+) -> Markup:
+    """An SVG image, in which the plot has the size that `look` gives."""
+    sheet, plot = _Sheet(look), card.plot
+    sheet.write(card.title, 17, INK, font_weight="bold")
+    sheet.write(subtitle, 12, MUTED)
+    for warning in warnings:
+        sheet.write(warning, 12, RED, font_weight="bold")
+    sheet.height += 8
+    sheet.add(picture_svg(plot.picture(look), name), look.height + 4)
+    note = _INVITATION.sub("", card.note)  # an image cannot be tapped
+    if isinstance(plot, Chart):
+        for row in _legend_rows(plot, look):
+            sheet.add(row, 21 * look.zoom)
+        if zeros := plot.hides_zeros():
+            note += f" A log axis cannot show where {' or '.join(zeros)} is zero."
+    if plot.scale:
+        sheet.add(_colour_key(plot.scale, look, name), 36 * look.zoom)
+    sheet.write(note.strip(), 11.5, MUTED)
+    width, height = look.width + 2 * _MARGIN, round(sheet.height + _MARGIN)
+    image = tag(
+        "svg",
+        tag("rect", width=width, height=height, fill=look.colour(PAPER)),
+        sheet.pieces,
+        xmlns="http://www.w3.org/2000/svg",
+        width=width,
+        height=height,
+        viewBox=f"0 0 {width} {height}",
+        font_family=_FONTS,
+        role="img",
+        aria_label=card.title,
+    )
+    return Markup(_NOT_IN_XML.sub("\ufffd", image))
+
+
+class _Sheet:
+    """Pieces, each under the one before."""
+
+    def __init__(self, look: Look) -> None:
+        self.look, self.height = look, _MARGIN - 6.0
+        self.pieces: list[Markup] = []
+
+    def add(self, piece: Content, height: float) -> None:
+        self.pieces.append(tag("g", piece, transform=f"translate({_MARGIN} {self.height:.0f})"))
+        self.height += height
+
+    def write(self, words: str, size: float, colour: str, **style: str) -> None:
+        size *= self.look.zoom
+        for line in textwrap.wrap(words, int(self.look.width / size / LETTER_WIDTH)):
+            self.add(text(line, 0, 1.1 * size, size, self.look.colour(colour), **style), 1.4 * size)
+
+
+def _legend_rows(chart: Chart, look: Look) -> Iterator[Markup]:
+    """The legend's entries in centred rows."""
+    entries: dict[str, tuple[Style, str]] = {
+        tiles.label: (Style(tiles.colours), "bars")
+        for tiles in chart.tiles
+        if isinstance(tiles.colours, str)
+    }
+    for series in chart.series:
+        entries.setdefault(series.label, (series.style, series.kind))
+    size, sample = 13 * look.zoom, 34 * look.zoom
+    rows: list[list[Content]] = []
+    widths: list[float] = []
+    for label in filter(None, entries):
+        width = sample + (len(label) * LETTER_WIDTH + 1.5) * size
+        if not rows or widths[-1] + width > look.width:
+            rows.append([])
+            widths.append(0)
+        rows[-1] += [
+            _sample(*entries[label], widths[-1] + sample / 2, 0.75 * size, look),
+            text(label, widths[-1] + sample + 4, 1.1 * size, size, look.colour(INK)),
+        ]
+        widths[-1] += width
+    for row, width in zip(rows, widths, strict=True):
+        yield tag("g", row, transform=f"translate({max(look.width - width, 0) / 2:.0f})")
+
+
+def _sample(style: Style, kind: str, x: float, y: float, look: Look) -> Markup:
+    colour, zoom = look.colour(style.colour), look.zoom
+    if kind == "bars":
+        return marker("square", x, y, 11 * zoom, fill=colour)
+    if kind == "points":
+        outline = {"fill": look.colour(PAPER), "stroke": colour, "stroke_width": 1.5 * zoom}
+        return marker(style.marker, x, y, 8 * zoom, **outline)
+    return shape(
+        "line", x1=x - 15 * zoom, x2=x + 15 * zoom, y1=y, y2=y,
+        stroke=colour, stroke_width=2.5 * zoom, stroke_dasharray=DASHES[style.dash] or None,
+    )  # fmt: skip
+
+
+def _colour_key(scale: Scale, look: Look, name: str) -> Iterator[Markup]:
+    zoom, last = look.zoom, len(scale.ramp) - 1
+    width, size = 260 * zoom, 13 * zoom
+    left = (look.width - width + len(scale.title) * LETTER_WIDTH * size) / 2
+    stops = (shape("stop", offset=i / last, stop_color=c) for i, c in enumerate(scale.ramp))
+    yield tag("linearGradient", stops, id=f"{name}-ramp")
+    yield text(scale.title, left - 14, size, size, look.colour(INK), text_anchor="end")
+    yield shape("rect", x=left, y=4 * zoom, width=width, height=9 * zoom, fill=f"url(#{name}-ramp)")
+    for index, tick in enumerate(scale.ticks):
+        x = left + width * index / max(len(scale.ticks) - 1, 1)
+        yield text(tick, x, 27 * zoom, 11 * zoom, look.colour(MUTED), text_anchor="middle")
