@@ -16,20 +16,27 @@ def _problem(preset: str, **changes: Any) -> adaptive.Problem:
     return Adaptive(**{**Adaptive._presets[f"adaptive-{preset}"].fields, **changes})._problem
 
 
+def _example_two(**changes: Any) -> adaptive.Problem:
+    """With all 2,030 routes: pairs that never call are listed too, at no traffic."""
+    silent = [{"a": a, "b": b, "erlangs": 0} for a, b in combinations(range(16), 2)]
+    demands = Adaptive._presets["adaptive-table-4"].fields["demands"] + silent
+    return _problem("table-4", demands=demands, **changes)
+
+
 def _calls_a_second(problem: adaptive.Problem, threads: int | None = 1) -> float:
     simulation = adaptive.simulate(problem, calls=1_000_000)
     return simulation.cost / best_seconds(partial(simulation.run, threads))
 
 
 def measure() -> Iterator[Figure]:
-    nominal = _problem("table-4")
+    nominal = _example_two()
     simulated = best_seconds(partial(adaptive.simulate(nominal).run, 1))
-    for table, scale in ((4, 1), (8, 1.8)):
-        seconds = best_seconds(partial(adaptive.fpa, _problem(f"table-{table}")))
+    for scale in (1, 1.8):
+        seconds = best_seconds(partial(adaptive.fpa, _example_two(scale=scale)))
         what = f"FPA, example two (2,030 routes), traffic × {scale}"
         yield Figure(what, seconds, "s", "2 million simulated calls", simulated, "100 ms")
     for what, method, problem in (
-        ("FPA, example two with reservation", adaptive.fpa, _problem("table-4", reservation=3)),
+        ("FPA, example two with reservation", adaptive.fpa, _example_two(reservation=3)),
         ("FPA, Internet2 (7,436 routes)", adaptive.fpa, _problem("internet2")),
         ("FPA, example one", adaptive.fpa, _problem("table-1")),
         ("State-dependent, example one", adaptive.state_dependent, _problem("table-1")),
@@ -51,7 +58,7 @@ def measure() -> Iterator[Figure]:
 
     one_core = _calls_a_second(nominal)
     yield Figure("Simulation, example two, one core", one_core, "calls/s", target="2 million")
-    tenfold_problem = _problem("table-4", scale=10, capacity_scale=10)
+    tenfold_problem = _example_two(scale=10, capacity_scale=10)
     for what, speed in (
         ("example two, all cores", _calls_a_second(nominal, None)),
         ("example two, circuits × 10, one core", _calls_a_second(tenfold_problem)),

@@ -9,6 +9,7 @@ from topologies._network import Network, NetworkError
 
 MAX_ROUTES = 200_000
 _MAX_STEPS = 2_000_000  # links tried in the search, which may run into many dead ends
+_QUICK_STEPS = 100_000
 
 Pair = tuple[int, int]
 Route = tuple[int, ...]
@@ -36,16 +37,25 @@ def alternative_routes(
     """
     neighbours = _neighbours(network, failed)
     try:
-        found = _search(neighbours, pairs, max_hops)
+        found = _search(neighbours, pairs, max_hops, _MAX_STEPS)
     except _TooManyError as stop:
         fits = stop.fits
         if stop.unsure:
             higher = range(fits + 1, min(max_hops, len(neighbours)))
-            fits += bisect_left(higher, True, key=lambda hops: _too_many(neighbours, pairs, hops))
+            fits += bisect_left(
+                higher, True, key=lambda hops: _too_many(neighbours, pairs, hops, _MAX_STEPS)
+            )
         raise NetworkError(
             _refusal(max_hops, fits, connecting_hops(network, pairs, failed))
         ) from None
     return [found.get(pair, []) for pair in pairs]
+
+
+def quick_to_list(
+    network: Network, pairs: Sequence[Pair], max_hops: int, failed: Collection[int] = ()
+) -> bool:
+    """Whether `alternative_routes` would take only a moment. So does asking."""
+    return not _too_many(_neighbours(network, failed), pairs, max_hops, _QUICK_STEPS)
 
 
 def connecting_hops(
@@ -68,7 +78,7 @@ def connecting_hops(
 
 
 def _search(
-    neighbours: _Neighbours, pairs: Sequence[Pair], max_hops: int
+    neighbours: _Neighbours, pairs: Sequence[Pair], max_hops: int, max_steps: int
 ) -> dict[Pair, list[Route]]:
     """Grow all paths a hop at a time, so that a search that must stop knows what would fit."""
     targets = _by_source(pairs)
@@ -80,7 +90,7 @@ def _search(
     for hops in range(1, min(max_hops, len(neighbours) - 1) + 1):
         for source, shorter in paths.items():
             steps += sum(len(neighbours[node]) for node, _, _ in shorter)
-            if steps > _MAX_STEPS:
+            if steps > max_steps:
                 raise _TooManyError(hops - 1, unsure=True)
             distance, spare = to_go[source], max_hops - hops
             paths[source] = [
@@ -98,9 +108,11 @@ def _search(
     return found
 
 
-def _too_many(neighbours: _Neighbours, pairs: Sequence[Pair], max_hops: int) -> bool:
+def _too_many(
+    neighbours: _Neighbours, pairs: Sequence[Pair], max_hops: int, max_steps: int
+) -> bool:
     try:
-        _search(neighbours, pairs, max_hops)
+        _search(neighbours, pairs, max_hops, max_steps)
     except _TooManyError:
         return True
     return False

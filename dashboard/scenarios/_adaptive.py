@@ -172,8 +172,8 @@ class Adaptive(NetworkScenario):
             return ()
         if method == "fpa":
             return (
-                "FPA ignores that calls avoid full links. Where pairs have a real choice of "
-                "routes it can be many times too high, most of all for small calls.",
+                "FPA ignores that calls avoid full links, so where pairs have a real choice of "
+                "routes it can be many times too high.",
             )
         doubts = []
         if np.nanmin(per_class) < _RARE_LOSS:
@@ -192,10 +192,9 @@ class Adaptive(NetworkScenario):
         other = adaptive.state_dependent(self._problem, congested=True)
         return other.converged and self._pooled(other.blocking[self._cells])[0] > 2 * total + 1e-6
 
-    def _simulation(self, method: str) -> Simulation:
-        return adaptive.simulate(
-            self._problem, calls=self.calls, seed=self.seed, distribution=self.distribution
-        )
+    def _simulation(self, method: str, **watched: int) -> Simulation:
+        options = {"calls": self.calls, "seed": self.seed, "distribution": self.distribution}
+        return adaptive.simulate(self._problem, **options, **watched)
 
     def _simulated(self, method: str, snapshot: Snapshot) -> Answer:
         scopes = self._scopes(
@@ -205,4 +204,4 @@ class Adaptive(NetworkScenario):
             snapshot["link"],
             np.nan_to_num(snapshot["utilisation"].value),
         )
-        return Answer(scopes, detail=snapshot)
+        return Answer(scopes)

@@ -17,42 +17,46 @@ _COMMERCIAL = _example(2, ["fpa", "simulation"])
 
 PRESETS = {
     "adaptive-rescue": Preset(
-        "Help, harm and rescue",
+        "Help, harm, rescue",
         "Detours help at light load and hurt in overload. Reservation keeps the good part.",
         {
             "network": "mesh-6",
             "capacity": 20,
-            "load": 0.45,
+            "load": 0.4,
             "max_hops": 2,
             "hop_cost": 20,
             "reservation": [3],
             "methods": ["state-dependent", "simulation"],
+            "sweep": "load",
+            "values": [0.25, 0.3, 0.35, 0.4, 0.45, 0.5, 0.55],
         },
     ),
     "adaptive-table-1": Preset(
-        "Example one, Table 1: medium traffic",
-        "Five nodes, three classes. For small calls the paper's method is six times too high.",
+        "Table 1: five nodes",
+        "The paper's example one. For small calls its method is six times too high.",
         _MESH,
+        {"show": "class 1"},
     ),
     "adaptive-table-2": Preset(
-        "Example one, Table 2: heavy traffic",
+        "Table 2: heavy traffic",
         "Twice the traffic, and no reservation: detours take circuits from direct calls.",
         _MESH | {"scale": 2},
     ),
     "adaptive-table-3": Preset(
-        "Example one, Table 3: reservation",
+        "Table 3: reservation",
         "Reservation on every route shuts out the large calls. The paper's FPA column differs.",
         _MESH | {"scale": 2, "reservation": [2, 4, 6], "reserve_first_route": True},
+        {"show": "each"},
     ),
     "adaptive-table-4": Preset(
-        "Example two, Table 4: nominal traffic",
-        "A commercial network of 16 nodes and 2,030 routes, on which the paper's FPA ran for 94 s.",
+        "Table 4: 16 nodes",
+        "The paper's example two: a commercial network, on which its FPA ran for 94 s.",
         _COMMERCIAL,
     ),
     **{
         f"adaptive-table-{table}": Preset(
-            f"Example two, Table {table}: traffic × {scale}",
-            "Most calls are lost on the link from 0 to 14, which no route can avoid.",
+            f"Table {table}: traffic × {scale}",
+            "Example two. Most losses are on the link from 0 to 14, which has no way round.",
             _COMMERCIAL | {"scale": scale},
         )
         for table, scale in ((5, 1.2), (6, 1.4), (7, 1.6), (8, 1.8))
@@ -65,6 +69,11 @@ PRESETS = {
     "adaptive-internet2": Preset(
         "Internet2",
         "56 nodes, where connecting every pair takes routes of up to 19 hops.",
-        {"network": "internet2", "load": 0.0012, "methods": ["fpa", "simulation"]},
+        {
+            "network": "internet2",
+            "load": 0.0012,
+            "calls": 500_000,
+            "methods": ["fpa", "simulation"],
+        },
     ),
 }

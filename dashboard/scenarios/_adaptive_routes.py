@@ -8,7 +8,7 @@ import numpy as np
 from dashboard.scenarios._traffic import Traffic
 from solvers import adaptive
 from solvers._arrays import Ints
-from topologies._alternatives import Pair, Route, alternative_routes, connecting_hops
+from topologies._alternatives import Pair, Route, alternative_routes, connecting_hops, quick_to_list
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,7 +24,7 @@ class Choices:
     of_demand: Ints
 
 
-@lru_cache(maxsize=16)
+@lru_cache(maxsize=8)
 def choices_of(
     traffic: Traffic, failed: frozenset[int], max_hops: int, first_only: bool = False
 ) -> Choices:
@@ -38,6 +38,13 @@ def choices_of(
     found = iter(alternative_routes(traffic.network, free, max_hops, failed))
     lists = [[own] if own else next(found) for _, own in keys]
     return Choices([pair for pair, _ in keys], lists, adaptive.Routes(lists), of_demand)
+
+
+@lru_cache(maxsize=64)
+def few_choices(traffic: Traffic, failed: frozenset[int], max_hops: int) -> bool:
+    """Whether `choices_of` is quick."""
+    keys, _ = _grouped(traffic, failed)
+    return quick_to_list(traffic.network, [pair for pair, own in keys if not own], max_hops, failed)
 
 
 @lru_cache(maxsize=16)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers._arrays import Floats, Ints
+from solvers._arrays import Floats, Ints, count
 from solvers._compiled import hot
 from solvers._durations import distribution_code, duration, remainder
 from solvers._errors import TooLargeError
@@ -14,7 +14,7 @@ from solvers._simulation import Simulation, Tally, warm_up_calls
 from solvers.adaptive._problem import ALTERNATIVE, CIRCUIT, FIRST, Layout, Problem
 
 MAX_IN_PROGRESS = 5_000_000
-MAX_OCCUPANCY_STATES = 200_000
+MAX_WATCHED_CIRCUITS = 100_000
 _NO_ROUTE = 2**62  # a cost above any route's
 _CHECKS_PER_CALL = 3  # pairs and links that are inspected, on average, for each call
 
@@ -25,13 +25,15 @@ def simulate(
     calls: int = 2_000_000,
     seed: int = 0,
     distribution: str = "exponential",
-    occupancy: bool = False,
+    watch_link: int | None = None,
+    watch_pair: int | None = None,
 ) -> Simulation:
     """Route Poisson calls by the rule of `Problem`, with holding times of this `distribution`.
 
     The estimates are the blocking in "total", by "class", by "pair" and class, and by "link" and
-    class, and each link's "utilisation". With `occupancy` there is "occupancy" too: [j, n] is the
-    share of time for which link j has n circuits busy.
+    class, and each link's "utilisation". `watch_link` adds "occupancy", the share of time for
+    which that link has 0, 1, ..., C circuits busy. `watch_pair` adds "route", the share of each
+    class's calls that each of that pair's routes carries.
 
     Every few calls, each pair is asked whether it would be refused just then. Poisson calls see
     the same as such an inspection, so the two are pooled, and a pair that hardly ever calls has
@@ -46,17 +48,20 @@ def simulate(
             f"This simulation would hold {room:,} calls at once, and the limit is "
             f"{MAX_IN_PROGRESS:,}. Lower the traffic or the capacity."
         )
-    levels = int(net.capacities.max()) + 1 if occupancy else 0
-    if levels * len(net.capacities) > MAX_OCCUPANCY_STATES:
+    watched = _Watched(
+        -1 if watch_link is None else count(watch_link, "watch_link", most=len(net.capacities) - 1),
+        -1 if watch_pair is None else count(watch_pair, "watch_pair", most=len(net.erlangs) - 1),
+    )
+    if watch_link is not None and net.capacities[watch_link] > MAX_WATCHED_CIRCUITS:
         raise TooLargeError(
-            f"Occupancy is counted for up to {MAX_OCCUPANCY_STATES:,} circuits in all. "
-            "Lower the capacity, or simulate without it."
+            f"Occupancy is counted on links of up to {MAX_WATCHED_CIRCUITS:,} circuits. "
+            "Lower the capacity, or watch another link."
         )
     rates = net.erlangs / net.holding
     slowest = net.holding[rates.any(axis=0)].max(initial=0)
     hops_per_call = len(net.links) / len(net.erlangs)
     return Simulation(
-        lambda rng: _Replica(net, code, room, levels, rng),
+        lambda rng: _Replica(net, code, room, watched, rng),
         calls=calls,
         warm_up=warm_up_calls(rates.sum() * slowest, code),
         seed=seed,
@@ -64,7 +69,13 @@ def simulate(
     )
 
 
+class _Watched(NamedTuple):
+    link: int
+    pair: int
+
+
 class _State(NamedTuple):
+    watched: _Watched
     free: Ints
     ends: Floats
     """A heap of the times at which the calls in progress end."""
@@ -83,15 +94,19 @@ class _Counters(NamedTuple):
     link_refusals: Ints
     busy: Floats
     occupancy: Ints
+    choices: Ints
 
 
 class _Replica:
     def __init__(
-        self, net: Layout, code: int, room: int, levels: int, rng: np.random.Generator
+        self, net: Layout, code: int, room: int, watched: _Watched, rng: np.random.Generator
     ) -> None:
         self._net, self._code, self._rng = net, code, rng
         links, classes = len(net.capacities), len(net.sizes)
+        levels = net.capacities[watched.link] + 1 if watched.link >= 0 else 0
+        routes = np.diff(net.first_route)[watched.pair] if watched.pair >= 0 else 0
         self._state = _State(
+            watched,
             net.capacities.copy(),
             np.empty(room + 1),
             np.empty(room + 1, np.int64),
@@ -105,7 +120,8 @@ class _Replica:
             np.zeros(net.erlangs.shape, np.int64),
             np.zeros((links, classes), np.int64),
             np.zeros(links),
-            np.zeros((links, levels), np.int64),
+            np.zeros(levels, np.int64),
+            np.zeros((routes, classes), np.int64),
         )
         # The first calls are those already under way at time 0.
         self._under_way = int(rng.poisson(net.erlangs.sum()))
@@ -113,7 +129,7 @@ class _Replica:
     def advance(self, calls: int) -> None:
         net = self._net
         if not net.erlangs.any():
-            _inspect(net, self._state.free, self._counters, calls)
+            _inspect(net, self._state, self._counters, calls)
             return
         early = min(calls, self._under_way)
         self._under_way -= early
@@ -148,7 +164,9 @@ class _Replica:
             "link": Tally(seen.link_refusals.copy(), inspections),
             "utilisation": Tally(seen.busy / np.maximum(net.capacities, 1), inspections),
         }
-        if seen.occupancy.size:
+        if self._state.watched.pair >= 0:
+            tallies["route"] = Tally(seen.choices.copy(), inspections)
+        if self._state.watched.link >= 0:
             tallies["occupancy"] = Tally(seen.occupancy.copy(), inspections)
         return tallies
 
@@ -182,20 +200,13 @@ def _offer(
             for at in range(first_link[route], first_link[route + 1]):
                 free[links[at]] += net.sizes[s]
         if countdown == 0:
-            _inspect(net, free, counters, 1)
+            _inspect(net, state, counters, 1)
             countdown = _inspection_interval(net)
         countdown -= 1
 
         pair, s = divmod(choose(keep, alias, rng.random()), classes)
         counters.calls[pair, s] += 1
-        best, least_cost, need = -1, _NO_ROUTE, net.needs[FIRST, s]
-        for route in range(net.first_route[pair], net.first_route[pair + 1]):
-            begin, end = first_link[route], first_link[route + 1]
-            room = _room(free, links, begin, end)
-            cost = net.hop_prices[s] * (end - begin) - room * CIRCUIT
-            if (room >= need) & (cost < least_cost):
-                best, least_cost = route, cost
-            need = net.needs[ALTERNATIVE, s]
+        best = _best_route(net, free, pair, s)
         if best < 0 or in_progress == len(ends):
             counters.lost[pair, s] += 1
             continue
@@ -208,6 +219,20 @@ def _offer(
 
 
 @hot
+def _best_route(net: Layout, free: Ints, pair: int, s: int) -> int:
+    """The cheapest route that admits a call, or −1."""
+    best, least_cost, need = -1, _NO_ROUTE, net.needs[FIRST, s]
+    for route in range(net.first_route[pair], net.first_route[pair + 1]):
+        begin, end = net.first_link[route], net.first_link[route + 1]
+        room = _room(free, net.links, begin, end)
+        cost = net.hop_prices[s] * (end - begin) - room * CIRCUIT
+        if (room >= need) & (cost < least_cost):
+            best, least_cost = route, cost
+        need = net.needs[ALTERNATIVE, s]
+    return best
+
+
+@hot
 def _room(free: Ints, links: Ints, begin: int, end: int) -> int:
     """The free circuits on a route's fullest link."""
     room, at = free[links[begin]], begin + 1
@@ -217,14 +242,18 @@ def _room(free: Ints, links: Ints, begin: int, end: int) -> int:
 
 
 @hot
-def _inspect(net: Layout, free: Ints, counters: _Counters, weight: int) -> None:
+def _inspect(net: Layout, state: _State, counters: _Counters, weight: int) -> None:
     """Count what each link and each pair would refuse just now."""
+    free, watched = state.free, state.watched
     counters.inspections[0] += weight
+    if watched.link >= 0:
+        counters.occupancy[net.capacities[watched.link] - free[watched.link]] += weight
+    for s in range(len(net.sizes) if watched.pair >= 0 else 0):
+        best = _best_route(net, free, watched.pair, s)
+        if best >= 0:
+            counters.choices[best - net.first_route[watched.pair], s] += weight
     for j in range(len(free)):
-        busy = net.capacities[j] - free[j]
-        counters.busy[j] += weight * busy
-        if counters.occupancy.size:
-            counters.occupancy[j, busy] += weight
+        counters.busy[j] += weight * (net.capacities[j] - free[j])
         for s in range(len(net.sizes)):
             counters.link_refusals[j, s] += weight * (free[j] < net.needs[FIRST, s])
     ample_first, ample = max(net.needs[FIRST]), max(net.needs[ALTERNATIVE])

@@ -6,7 +6,7 @@ from scipy.sparse.linalg import spsolve
 from solvers import TooLargeError
 from solvers._durations import DISTRIBUTIONS
 from solvers.adaptive import Problem, Routes, simulate
-from solvers.link import kaufman_roberts
+from solvers.link import erlang_b, kaufman_roberts
 
 TRIANGLE = [[[0], [1, 2]], [[1], [0, 2]], [[2], [0, 1]]]
 
@@ -70,12 +70,19 @@ def test_a_triangle_agrees_with_its_markov_chain(rule):
 @pytest.mark.parametrize("distribution", DISTRIBUTIONS)
 def test_one_link_is_kaufman_roberts_whatever_the_holding_times(distribution):
     problem = Problem(Routes([[[0]]]), [12], [[5, 1.5, 1e-9]], [1, 3, 4], holding=[1, 3, 1])
-    found = simulate(problem, calls=500_000, distribution=distribution, occupancy=True).run()
+    found = simulate(problem, calls=500_000, distribution=distribution, watch_link=0).run()
     truth = kaufman_roberts([5, 1.5, 0], [1, 3, 4], 12)
     assert_covers(found["class"], truth.blocking)
     assert_covers(found["link"][0], truth.blocking)
-    assert found["occupancy"].value[0] == pytest.approx(truth.occupancy, abs=0.01)
+    assert found["occupancy"].value == pytest.approx(truth.occupancy, abs=0.01)
     assert_covers(found["utilisation"], truth.occupancy @ np.arange(13) / 12)
+
+
+def test_a_watched_pair_splits_over_its_routes_as_erlang_says():
+    # A high hop cost makes the second route an overflow group behind the first.
+    problem = Problem(Routes([[[3]], [[0], [1, 2]]]), [4, 3, 3, 1], [[1], [5]], hop_cost=9)
+    found = simulate(problem, calls=1_000_000, watch_pair=1).run()["route"]
+    assert_covers(found[:, 0], [1 - erlang_b(5, 4), erlang_b(5, 4) - erlang_b(5, 7)])
 
 
 def test_one_seed_gives_one_result_on_any_number_of_threads(triangle):
