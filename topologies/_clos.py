@@ -1,51 +1,29 @@
 """The three-stage Clos fabric, and where to draw it."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
 
 from topologies._network import NetworkError, shown
 
-_BOX_WIDTH = 0.14
-_BOX_HEIGHT = 0.7  # of a row; the rest is the gap between two switches
-_INPUT_LENGTH = 0.22
-
-
-class Box(NamedTuple):
-    """A switch (columns 0 to 2) or a direction (column 3), by its centre and its size."""
-
-    column: int
-    row: int
-    x: float
-    y: float
-    width: float
-    height: float
-
-
-class Wire(NamedTuple):
-    """A link from row `a` of one column to row `b` of the next, with its two ends.
-
-    Its `column` is the one that it leads into. In column 0 it is input `b` of switch `a`.
-    """
-
-    column: int
-    a: int
-    b: int
-    x0: float
-    y0: float
-    x1: float
-    y1: float
+COLUMNS = 4
+_INPUT_LENGTH = 0.3
+_INPUT_SPREAD = 0.7  # of a row; the rest is the gap to the next switch's inputs
 
 
 @dataclass(frozen=True)
 class ClosFabric:
-    """Three stages of v switches with v inputs and v outputs each, and v outgoing directions.
+    """Three columns of v switches, and a fourth of v outgoing directions.
 
-    Every switch has one link to each switch of the next stage, and every last-stage switch has
-    one to each direction. Column k stands at x = k; rows run from y = 1 down to y = 0.
+    Every switch has a link to each node of the next column, and a first-stage switch has v
+    inputs. A link is named by the column that it leads into and the rows of its two ends; in
+    column 0, by its switch and its number there.
 
     >>> fabric = ClosFabric(4)
-    >>> len(fabric.boxes), len(fabric.wires)
-    (16, 64)
+    >>> fabric.ends[fabric.link(2, 0, 3)].tolist() == [fabric.node(1, 0), fabric.node(2, 3)]
+    True
     """
 
     switches: int
@@ -56,33 +34,27 @@ class ClosFabric:
                 f"switches is {shown(self.switches)}. Give a whole number of 1 or more."
             )
 
-    @property
-    def boxes(self) -> list[Box]:
-        """The switches and the directions, column by column."""
-        return [
-            Box(column, row, column, self._centre(row), _BOX_WIDTH, _BOX_HEIGHT / self.switches)
-            for column in range(4)
-            for row in range(self.switches)
-        ]
+    def node(self, column: int, row: int) -> int:
+        """Where a switch or a direction stands in `points`."""
+        return column * self.switches + row
 
-    @property
-    def wires(self) -> list[Wire]:
-        """The links, in the order of `column`, `a`, `b`. Each has a port to itself at both ends."""
-        rows, edge = range(self.switches), _BOX_WIDTH / 2
-        inputs = [
-            Wire(0, a, b, -edge - _INPUT_LENGTH, self._port(a, b), -edge, self._port(a, b))
-            for a in rows
-            for b in rows
-        ]
-        return inputs + [
-            Wire(column, a, b, column - 1 + edge, self._port(a, b), column - edge, self._port(b, a))
-            for column in (1, 2, 3)
-            for a in rows
-            for b in rows
-        ]
+    def link(self, column: int, a: int, b: int) -> int:
+        """Where a link stands in `ends`."""
+        return (column * self.switches + a) * self.switches + b
 
-    def _centre(self, row: int) -> float:
-        return 1 - (row + 0.5) / self.switches
+    @cached_property
+    def points(self) -> NDArray[np.float64]:
+        """The x and y of the nodes, then of the inputs' far ends. Column k is at x = k."""
+        v = self.switches
+        rows = 1 - (np.arange(v) + 0.5) / v
+        inputs = rows[:, None] + (rows - 0.5) * _INPUT_SPREAD / v
+        x = np.r_[np.arange(COLUMNS).repeat(v), np.full(v * v, -_INPUT_LENGTH)]
+        return np.column_stack([x, np.r_[np.tile(rows, COLUMNS), inputs.ravel()]])
 
-    def _port(self, row: int, port: int) -> float:
-        return self._centre(row) + (self._centre(port) - 0.5) * _BOX_HEIGHT / self.switches
+    @cached_property
+    def ends(self) -> NDArray[np.int64]:
+        """Each link's two ends as indices of `points`, left first."""
+        v = self.switches
+        column, a, b = np.indices((COLUMNS, v, v)).reshape(3, -1)
+        left = np.where(column > 0, (column - 1) * v + a, (COLUMNS + a) * v + b)
+        return np.column_stack([left, np.where(column > 0, column * v + b, a)])

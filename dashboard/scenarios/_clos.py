@@ -122,7 +122,7 @@ class Clos(Scenario):
             ("threshold", max(levels, default=0)),
             ("reservation", c.refuse_above),
         ):
-            if level and level >= self._units:
+            if level and level > self._units:
                 yield f"never passes its {control} at {level:,}: a direction holds {self._units:,}"
 
     def _load_field(self) -> str:
@@ -173,7 +173,7 @@ class Clos(Scenario):
         by_class = {s: Rows.per_class(snapshot[s]) for s in ("class", "external", "internal")}
         return Answer({"total": Rows(snapshot["total"])} | by_class, detail=snapshot)
 
-    def _state(self, until: str | None = None, draw: int = 0) -> clos.FabricState:
+    def _state(self, until: str | None, draw: int, patience: int) -> clos.FabricState:
         """A moment of the simulation, or its `until` loss. Each `draw` is another one."""
         with plain_refusals():
             return clos.fabric_state(
@@ -181,6 +181,7 @@ class Clos(Scenario):
                 self.switches,
                 self.capacity,
                 until=until,
+                patience=patience,
                 limited_inputs=self.limited_inputs,
                 distribution=self.distribution,
                 seed=self.seed + draw,

@@ -43,6 +43,15 @@ def busy_units(level: int | str, units: int) -> int:
     return math.floor(Fraction(level[:-1]) * units / 100) if isinstance(level, str) else level
 
 
+def level_like(model: int | str | None, busy: int, units: int) -> int | str:
+    """`busy` units as a number if `model` is one, or else as the shortest percentage for it."""
+    if isinstance(model, int) or not 0 <= busy <= units or not units:
+        return busy
+    rounded_up = (-(-busy * 100 * 10**digits // units) / 10**digits for digits in range(7))
+    levels = (f"{percent:.6f}".rstrip("0").rstrip(".") + "%" for percent in rounded_up)
+    return next(level for level in levels if busy_units(level, units) == busy)
+
+
 class Level(Whole):
     """A direction's busy units, or a percentage, which follows the direction's size."""
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers._arrays import Floats, Ints, amounts, counts
+from solvers._arrays import Floats, Ints, amount, count, counts
 from solvers._errors import SolverError
 
 SOURCES = ("erlang", "engset", "pascal")
@@ -64,8 +64,8 @@ class Traffic(NamedTuple):
 
 def tabulate(classes: Sequence[CallClass], switches: int, capacity: int) -> Traffic:
     """Check a fabric and its classes, and lay them out as arrays."""
-    switches = int(counts(switches, "switches", least=1, most=MAX_SWITCHES))
-    capacity = int(counts(capacity, "capacity", most=MAX_CAPACITY))
+    switches = count(switches, "switches", least=1, most=MAX_SWITCHES)
+    capacity = count(capacity, "capacity", most=MAX_CAPACITY)
     if not classes:
         raise SolverError("classes is empty. Give at least one class of calls.")
     units = switches * capacity
@@ -94,7 +94,7 @@ def _arrivals(call_class: CallClass) -> tuple[float, float, int]:
 
     S Engset sources offer S α / (1 + α) Erlangs, and S Pascal sources S β / (1 − β).
     """
-    erlangs = float(amounts(call_class.erlangs, "erlangs"))
+    erlangs = amount(call_class.erlangs, "erlangs")
     if erlangs > _MAX_ERLANGS:
         raise SolverError(f"erlangs is {erlangs:g}, and the limit is {_MAX_ERLANGS:g}. Lower it.")
     rate = erlangs / _holding(call_class.holding)
@@ -104,7 +104,7 @@ def _arrivals(call_class: CallClass) -> tuple[float, float, int]:
         return rate, 0.0, 0
     if call_class.sources is None:
         raise SolverError(f"sources is missing. Say how many {call_class.source} sources call.")
-    sources = int(counts(call_class.sources, "sources", least=1))
+    sources = count(call_class.sources, "sources", least=1)
     if call_class.source == "pascal":
         return rate * sources / (sources + erlangs), 1 / sources, sources
     if erlangs >= sources:
@@ -120,18 +120,18 @@ def _areas(call_class: CallClass, units: int) -> list[tuple[int, int, int, float
     starts = [(0, call_class.size, call_class.holding)]
     for step in call_class.thresholds:
         holding = call_class.holding if step.holding is None else step.holding
-        starts.append((int(counts(step.above, "above")) + 1, step.size, holding))
+        starts.append((count(step.above, "above") + 1, step.size, holding))
     starts.sort(key=lambda start: start[0])
     ends = [min(low - 1, units) for low, _, _ in starts[1:]] + [units]
     areas = [
-        (low, high, int(counts(size, "size", least=1)), _holding(holding))
+        (low, high, count(size, "size", least=1), _holding(holding))
         for (low, size, holding), high in zip(starts, ends, strict=True)
     ]
     return [area for area in areas if area[0] <= area[1]]
 
 
 def _holding(value: float) -> float:
-    holding = float(amounts(value, "holding"))
+    holding = amount(value, "holding")
     least, most = _HOLDING_RANGE
     if not least <= holding <= most:
         raise SolverError(f"holding is {holding:g}. Give a mean time from {least:g} to {most:g}.")

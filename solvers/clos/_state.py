@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solvers._arrays import Ints, counts
+from solvers._arrays import Ints, count
 from solvers._durations import distribution_code
 from solvers._errors import SolverError, TooLargeError
 from solvers.clos._classes import CallClass, Traffic, tabulate
@@ -70,7 +70,7 @@ def fabric_state(
     if until is not None and until not in _CAUSES:
         raise SolverError(f"until is {until!r}. Use one of {', '.join(_CAUSES)}.")
     traffic = tabulate(classes, switches, capacity)
-    code, patience = distribution_code(distribution), int(counts(patience, "patience"))
+    code, patience = distribution_code(distribution), count(patience, "patience")
     check_size(traffic)
     discard = warm_up(traffic, code)
     if discard > patience:
@@ -78,7 +78,7 @@ def fabric_state(
             f"This fabric needs {discard:,} calls to warm up, and the limit here is "
             f"{patience:,}. Lower the switches, the capacity or the load."
         )
-    rng = np.random.Generator(np.random.SFC64(int(counts(seed, "seed"))))
+    rng = np.random.Generator(np.random.SFC64(count(seed, "seed")))
     replica = FabricReplica(traffic, limited_inputs, code, rng)
     replica.advance(discard)
     lost = None

@@ -104,7 +104,7 @@ def test_a_wrong_class_is_explained(classes, words):
         ({"switches": 8}, "too low"),
         ({"capacity": 10}, "Class 4 has calls of 12 units, which never fit"),
         ({"classes": [{"size": 1, "sources": 9}]}, "not used"),
-        ({"classes": [{"size": 1, "refuse_above": 168}]}, "never passes its reservation"),
+        ({"classes": [{"size": 1, "refuse_above": 169}]}, "never passes its reservation"),
         ({"classes": [{"size": 2, "thresholds": [{"above": 9, "size": 1}] * 2}]}, "one level"),
         ({"classes": [{"size": 1, "source": "engset", "sources": 80}, {"size": 1}]}, "this busy"),
     ],

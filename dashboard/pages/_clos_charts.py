@@ -1,0 +1,191 @@
+"""The Clos page's charts: blocking, its two causes, the formulas' error, and occupancy."""
+
+import dataclasses
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+
+from dashboard.pages._frame.app import Card
+from dashboard.pages._frame.curves import (
+    blocking_card,
+    blocking_of,
+    class_chooser,
+    log_switcher,
+    shown_classes,
+    sweep_values,
+)
+from dashboard.pages._frame.html import progress
+from dashboard.pages._frame.sight import Sight
+from dashboard.plots._chart import Chart, Rule, Series, Tiles
+from dashboard.plots._numbers import percent
+from dashboard.plots._picture import Axis
+from dashboard.plots._style import MARKERS, METHOD_STYLES, MUTED, RED, Style
+from dashboard.scenarios._clos import Clos
+from solvers._arrays import Floats
+
+_AXES = {
+    "load": "Load (units offered to a direction, over v·f)",
+    "capacity": "Capacity f (units per link)",
+    "switches": "Switches v (in each stage)",
+}
+_BUSIEST_ENGSET = 0.95  # Erlangs a source: nearer to 1, its calls come too fast to simulate
+_WIDEST = 0.25  # an error is drawn once the simulation is this sure of its own value
+_MOST_BARS = 200
+_MOST_TICKS = 12
+_MOST_NAMED_LEVELS = 4
+_LEVEL_STYLES = {"Threshold": Style(RED, "dashed"), "Reservation": Style(RED)}
+_GLYPHS = dict(zip(MARKERS, "○□△◇▽⬡", strict=True))
+
+
+def sweep_card(sight: Sight, field: str) -> Card:
+    """Blocking against load or capacity: the paper's Figure 2."""
+    span, note = _span(sight, field)
+    card = blocking_card(sight, field, _AXES[field], span=span, classes=len(sight.scenario.classes))
+    assert isinstance(card.plot, Chart)
+    chart = dataclasses.replace(card.plot, series=_shaped_by_class(card.plot.series))
+    return dataclasses.replace(card, plot=chart, note=f"{card.note} {note}".strip())
+
+
+def split_card(sight: Sight) -> Card:
+    """Each class's losses as a stack: external below, internal above."""
+    scenario = sight.scenario
+    numbers = np.arange(1, len(scenario.classes) + 1)
+    width, tiles, series = 0.8 / len(scenario.methods), [], []
+    for method, answer in sight.answers.items():
+        label, style = scenario._method(method).label, METHOD_STYLES[method]
+        left = numbers - 0.4 + width * scenario.methods.index(method)
+        right, whole = left + 0.9 * width, answer["class"]
+        external, internal = (np.nan_to_num(answer[s].blocking) for s in ("external", "internal"))
+        tips = [
+            f"{label}, class {k}: {percent(ex + inside)}\n"
+            f"External: {percent(ex)}\nInternal: {percent(inside)}"
+            for k, ex, inside in zip(numbers, external, internal, strict=True)
+        ]
+        tiles += [
+            Tiles(left, right, 0, external, style.colour, tips, label),
+            Tiles(left, right, external, external + internal, style.colour, tips, alpha=0.35),
+        ]
+        if whole.low is not None:
+            middle = (left + right) / 2
+            series.append(
+                Series(label, middle, whole.blocking, style, "points", whole.low, whole.high)
+            )
+    ticks = {float(k): str(k) for k in numbers[:: math.ceil(len(numbers) / _MOST_TICKS)]}
+    chart = Chart(
+        Axis("Class", limits=(0.4, len(numbers) + 0.6), ticks=ticks),
+        Axis("Blocking (share of calls lost)", percent=True),
+        series,
+        tiles=tiles,
+    )
+    note = "Solid: external, no room in the direction. Pale: internal, no path through the middle."
+    return Card("External and internal blocking", chart, note=note)
+
+
+def error_card(sight: Sight) -> Card:
+    """Each formula's error against simulation, along the load: the paper's Figure 3."""
+    scenario, classes = sight.scenario, len(sight.scenario.classes)
+    loads = sweep_values(sight, scenario, "load", _span(sight, "load")[0])[1]
+    simulated = sight.curve(scenario, "load", loads, "simulation", "error")
+    shown, series = shown_classes(sight, classes), []
+    for method in [m for m in scenario.methods if m != "simulation"] or ["mdu", "md"]:
+        label, style = scenario._method(method).label, METHOD_STYLES[method]
+        curve = sight.curve(scenario, "load", loads, method, "error")
+        for k in shown if not curve.stale else ():
+            formula = np.array([blocking_of(answer, k)[0] for answer in curve.answers])
+            truth = np.array([blocking_of(answer, k) for answer in simulated.answers]).T
+            sharp = truth[2] - truth[0] < _WIDEST * truth[0]
+            error, most, least = formula / np.where(sharp & (truth[1] > 0), truth, np.nan) - 1
+            tag = f"class {k}" * (len(shown) > 1)
+            series.append(Series(label, loads, error, style, tag=tag))
+            series.append(Series(label, loads, error, style, "points", least, most, tag))
+    whose = f" in class {shown[0]}" if len(shown) == 1 and shown[0] else ""
+    chart = Chart(
+        Axis(_AXES["load"]),
+        Axis(f"Error{whose} (formula over simulation, less 1)", percent=True),
+        _shaped_by_class(series),
+        marker=scenario.load,
+        rules=[Rule(y=0, style=Style(MUTED))],
+    )
+    bar = progress(simulated.progress, "Simulation") if simulated.progress < 1 else None
+    note = simulated.gaps or "Loads at which too few simulated calls were lost are left out."
+    return Card("Error against simulation", chart, (bar, class_chooser(sight, classes)), note)
+
+
+def occupancy_card(sight: Sight) -> Card:
+    """How full a direction is, with the thresholds and the reservation."""
+    scenario, series = sight.scenario, []
+    step = math.ceil((scenario._units + 1) / _MOST_BARS)
+    starts = np.arange(0, scenario._units + 1, step)
+    counts = np.diff(starts, append=scenario._units + 1)
+    x = starts + (counts - 1) / 2
+
+    def binned(occupancy: Floats) -> Floats:
+        return np.add.reduceat(occupancy, starts) / counts
+
+    # Both formulas have the one model of a direction.
+    formulas = [method for method in sight.answers if method != "simulation"]
+    if formulas:
+        label = " and ".join(scenario._method(method).label for method in formulas)
+        y = binned(sight.answers[formulas[0]].detail.direction.occupancy)
+        series.append(Series(label, x, y, METHOD_STYLES[formulas[0]], "bars", bar_width=step))
+    if simulated := sight.answers.get("simulation"):
+        y = binned(simulated.detail["occupancy"].value)
+        series.append(Series("Simulation", x[y > 0], y[y > 0], METHOD_STYLES["simulation"]))
+    levels = _levels(scenario)
+    for (kind, _), whose in levels.items():  # lines with no points, for the legend
+        label = f"{kind} of {whose}" if len(levels) <= _MOST_NAMED_LEVELS else kind
+        series.append(Series(label, [], [], _LEVEL_STYLES[kind]))
+    chart = Chart(
+        Axis(f"Busy units in a direction (of {scenario._units:,})"),
+        Axis("Share of the time", log=sight.view["y"] == "log", percent=True),
+        series,
+        rules=[Rule(n + 0.5, label=f"{n:,}", style=_LEVEL_STYLES[kind]) for kind, n in levels],
+    )
+    note = f"Averaged over {step:,} occupancies at a time." if step > 1 else ""
+    return Card("A direction's occupancy", chart, log_switcher(sight), note)
+
+
+def _shaped_by_class(series: Sequence[Series]) -> list[Series]:
+    """A marker for each class, shown in its tag: simulated points lie too far from their lines."""
+    markers = dict(zip(dict.fromkeys(s.tag for s in series if s.tag), MARKERS, strict=False))
+    return [
+        dataclasses.replace(
+            s,
+            style=dataclasses.replace(s.style, marker=markers[s.tag]),
+            tag=f"{_GLYPHS[markers[s.tag]]} {s.tag}",
+        )
+        if s.tag in markers
+        else s
+        for s in series
+    ]
+
+
+def _levels(scenario: Clos) -> dict[tuple[str, int], str]:
+    """Each threshold and reservation that a direction can pass, and the classes that it acts on."""
+    owners: dict[tuple[str, int], list[str]] = defaultdict(list)
+    for k, call_class in enumerate(scenario._classes, 1):
+        for level in {step.above for step in call_class.thresholds}:
+            owners["Threshold", level].append(str(k))
+        if call_class.refuse_above is not None:
+            owners["Reservation", call_class.refuse_above].append(str(k))
+    return {
+        (kind, level): f"class{'es' * (len(classes) > 1)} {', '.join(classes)}"
+        for (kind, level), classes in owners.items()
+        if level < scenario._units
+    }
+
+
+def _span(sight: Sight, field: str) -> tuple[tuple[float, float], str]:
+    """The range of a sweep, and why if it ends early. Traffic grows in step with each field."""
+    here, (low, high) = getattr(sight.scenario, field), sight.app.span(sight, field)
+    low, high = min(low, here or low), max(high, here)
+    engset = [c.erlangs / c.sources for c in sight.scenario._classes if c.source == "engset"]
+    busiest = max(engset, default=0)
+    if busiest * high <= _BUSIEST_ENGSET * here:
+        return (low, high), ""
+    high = float(f"{_BUSIEST_ENGSET * here / busiest:.3g}")
+    if field != "load":
+        high = max(math.floor(high), 1)
+    return (min(low, high), high), "The curves end where Engset sources can offer no more."
