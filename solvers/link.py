@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from solvers._arrays import Floats, amounts, counts
+from solvers._arrays import Floats, amount, amounts, count, counts
 from solvers._errors import SolverError
 from solvers._link_kernels import engset_congestion, erlang_links, occupancy_weights
 
@@ -49,9 +49,9 @@ def engset(rho: float, circuits: int, sources: int) -> float:
     0.5
     """
     return engset_congestion(
-        float(amounts(rho, "rho")),
-        int(counts(circuits, "circuits", most=_MAX_CIRCUITS)),
-        int(counts(sources, "sources", least=1)) - 1,
+        amount(rho, "rho"),
+        count(circuits, "circuits", most=_MAX_CIRCUITS),
+        count(sources, "sources", least=1) - 1,
     )
 
 
@@ -67,7 +67,7 @@ def kaufman_roberts(erlangs: ArrayLike, sizes: ArrayLike, circuits: int) -> Shar
     size = np.atleast_1d(counts(sizes, "sizes", least=1))
     if offered.ndim != 1 or offered.shape != size.shape:
         raise SolverError("erlangs and sizes must be two lists with one entry for each class.")
-    capacity = int(counts(circuits, "circuits", most=_MAX_CIRCUITS))
+    capacity = count(circuits, "circuits", most=_MAX_CIRCUITS)
     occupancy = occupancy_weights(offered, size, capacity)
     occupancy /= occupancy.sum()
     blocking = np.array([occupancy[max(capacity - b + 1, 0) :].sum() for b in size])

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from functools import cached_property
-from typing import Any, Self
+from typing import Any
 
 from dashboard.scenarios._burst_presets import PRESETS
 from dashboard.scenarios._fields import Flag, Method, Methods, Real, ScenarioError, Whole, refusal
@@ -12,20 +12,20 @@ from solvers import Simulation, Snapshot, burst
 from solvers.burst._switch import MAX_SOURCES, Switch
 
 _METHODS = {
-    "erlang": Method("Erlang", "Erlang B, as if the bursts came from countless sources."),
-    "engset": Method("Engset", "Finite sources, but a refused one may try again at once."),
     "jet": Method("JET", "The exact chain: a burst that finds no channel is dumped whole."),
     "segmentation": Method("Segmentation", "A dumped burst's remainder takes the next channel."),
+    "engset": Method("Engset", "Finite sources, but a refused one may try again at once."),
+    "erlang": Method("Erlang", "Erlang B, as if the bursts came from countless sources."),
     "jet-simulation": Method("JET, simulated", "Burst by burst, under JET.", simulated=True),
     "segmentation-simulation": Method(
         "Segmentation, simulated", "Burst by burst, under segmentation.", simulated=True
     ),
 }
 FORMULAS = {
-    "erlang": burst.erlang,
-    "engset": burst.engset,
     "jet": burst.jet,
     "segmentation": burst.segmentation,
+    "engset": burst.engset,
+    "erlang": burst.erlang,
 }
 _USUAL_LOAD = 0.85
 _POOR = 0.25  # the relative error from which an approximation of JET gets a notice
@@ -41,7 +41,7 @@ class Burst(Scenario):
     channels = Whole(
         30,
         bounds=(1, MAX_SOURCES),
-        softbounds=(1, 1000),
+        softbounds=(1, 300),
         log=True,
         label="Channels K",
         doc="The wavelength channels of the output link, over all its fibres.",
@@ -49,7 +49,7 @@ class Burst(Scenario):
     sources = Whole(
         33,
         bounds=(1, MAX_SOURCES),
-        softbounds=(1, 2000),
+        softbounds=(2, 600),
         log=True,
         label="Sources M",
         doc="The input channels that send bursts to this link.",
@@ -59,8 +59,8 @@ class Burst(Scenario):
         optional=True,
         bounds=(0, MAX_SOURCES),
         softbounds=(0, 2),
-        label="Load per channel",
-        doc="The mean number of bursts under way, over K. Give this or rho; with neither, 0.85.",
+        label="Load",
+        doc="Erlangs offered to each channel. Give this or rho; the default is load 0.85.",
     )
     rho = Real(
         None,
@@ -79,7 +79,6 @@ class Burst(Scenario):
     wavelengths = Whole(
         1,
         bounds=(1, MAX_SOURCES),
-        softbounds=(1, 80),
         label="Wavelengths",
         doc="Without conversion, the separate systems that share out channels and sources evenly.",
     )
@@ -92,12 +91,8 @@ class Burst(Scenario):
         doc="The share of work that may be lost, in the page's plot of efficiency.",
     )
     distribution = Scenario.param["distribution"].with_default("exponential")
-    distribution.label = "Bursts and gaps"
-    distribution.doc = "The distribution of the on and off periods in the simulation."
-
-    def replace(self, /, **changes: Any) -> Self:
-        """A copy with some fields changed. Setting `rho` or `load` drops the other."""
-        return type(self)(**self._overlaid(self._values(), changes))
+    distribution.label = "Periods"
+    distribution.doc = "The distribution of bursts and gaps, in the simulations and the timeline."
 
     @classmethod
     def _overlaid(cls, base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
@@ -149,6 +144,9 @@ class Burst(Scenario):
     def _switch(self) -> Switch:
         """The solvers' arguments: ρ, and the channels and sources of one system."""
         return Switch.checked(self._rho, self.channels, self.sources, self._systems)
+
+    def _key(self, *ignored: str) -> tuple[Any, ...]:
+        return (*super()._key(*ignored), "jet" in self.methods)  # which `_doubts` goes by
 
     def _load_field(self) -> str:
         return "rho" if self.load is None else "load"

@@ -12,6 +12,7 @@ PRESETS = {
         "Figure 2: efficiency",
         "What a channel can carry while 0.1% is lost. Few sources and many channels do best.",
         {"channels": 30, "sources": 60, "wavelengths": 10, "load": 0.65, "target": 0.001},
+        {"chart": "Efficiency"},
     ),
     "burst-figure-3": Preset(
         "Figure 3: Gaussian periods",
@@ -23,11 +24,13 @@ PRESETS = {
             "rho": 1,
             "methods": ["jet", "jet-simulation"],
         },
+        {"chart": "Periods", "y": "linear"},
     ),
     "burst-engset-fails": Preset(
         "Engset says 0.988, the truth is 1/121",
         "121 sources that hardly pause, on 120 channels: only one of them can be losing bursts.",
         {"channels": 120, "sources": 121, "rho": 10_000},
+        {"y": "linear"},
     ),
     "burst-no-conversion": Preset(
         "No wavelength conversion",
@@ -38,5 +41,6 @@ PRESETS = {
         "A million states",
         "2,000 sources on 1,000 channels, solved exactly as the slider moves.",
         {"channels": 1000, "sources": 2000, "wavelengths": 40, "load": 0.97},
+        {"chart": "States"},
     ),
 }

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from functools import cache, partial
 
-from solvers._arrays import amounts
+from solvers._arrays import amount
 from solvers._errors import SolverError
 from solvers.burst._formulas import segmentation
 from solvers.burst._switch import Loss, Switch
@@ -23,7 +23,7 @@ def efficiency(
     >>> print(f"{efficiency(segmentation, 0.001, channels=30, sources=60):.3f}")
     0.729
     """
-    target = float(amounts(target, "target"))
+    target = amount(target, "target")
     if not _LEAST_TARGET <= target < 1:
         raise SolverError(f"target is {target:g}. Use a share from {_LEAST_TARGET:g} to below 1.")
     _, channels, sources = Switch.checked(0, channels, sources, wavelengths)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solvers._arrays import Floats, Ints, counts
+from solvers._arrays import Floats, Ints, count
 from solvers._compiled import compiled
 from solvers.burst._binomial import bursts_under_way
 from solvers.burst._switch import Loss, Switch
@@ -58,7 +58,7 @@ def jet_states(
            [0.375, 0.25 ]])
     """
     switch = Switch.checked(rho, channels, sources, wavelengths)
-    bins = int(counts(bins, "bins", least=1, most=5_000))
+    bins = count(bins, "bins", least=1, most=5_000)
     busy, dumped = _solve(*switch, _NO_CELLS, _NO_CELLS, np.empty((0, 0)))
     (row_edges, rows), (column_edges, columns) = _binned(busy, bins), _binned(dumped, bins)
     cells = np.zeros((len(row_edges) - 1, len(column_edges) - 1))
@@ -71,9 +71,12 @@ def _binned(weights: Floats, bins: int) -> tuple[Ints, Ints]:
     likely = np.flatnonzero(weights >= _RAREST * weights.sum())
     first, end = likely[0], likely[-1] + 1
     width = -((first - end) // bins)
+    # One bin may be narrower than the rest: put it at the end where that matters less.
+    steps = np.append(np.arange(0, end - first, width), end - first)
+    edges = first + steps if weights[first] > weights[end - 1] else end - steps[::-1]
     bin_of = np.full(len(weights), -1)
-    bin_of[first:end] = np.arange(end - first) // width
-    return np.append(np.arange(first, end, width), end), bin_of
+    bin_of[first:end] = np.repeat(np.arange(len(edges) - 1), np.diff(edges))
+    return edges, bin_of
 
 
 @compiled

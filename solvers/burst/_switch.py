@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from solvers._arrays import amounts, counts
+from solvers._arrays import amount, count
 from solvers._errors import SolverError
 
 MAX_SOURCES = 1_000_000
@@ -30,12 +30,12 @@ class Switch(NamedTuple):
     @classmethod
     def checked(cls, rho: float, channels: int, sources: int, wavelengths: int) -> "Switch":
         """One of the `wavelengths` equal systems that make up a link."""
-        rho = float(amounts(rho, "rho"))
+        rho = amount(rho, "rho")
         if rho > MAX_RHO:
             raise SolverError(f"rho is {rho:g}. Use at most {MAX_RHO:g}.")
-        channels = int(counts(channels, "channels", most=MAX_SOURCES))
-        sources = int(counts(sources, "sources", least=1, most=MAX_SOURCES))
-        wavelengths = int(counts(wavelengths, "wavelengths", least=1, most=MAX_SOURCES))
+        channels = count(channels, "channels", most=MAX_SOURCES)
+        sources = count(sources, "sources", least=1, most=MAX_SOURCES)
+        wavelengths = count(wavelengths, "wavelengths", least=1, most=MAX_SOURCES)
         if channels % wavelengths or sources % wavelengths:
             raise SolverError(
                 f"wavelengths is {wavelengths:,}, which does not share out {channels:,} channels "

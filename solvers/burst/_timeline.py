@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solvers._arrays import Floats, Ints, counts
+from solvers._arrays import Floats, Ints, count
 from solvers._compiled import compiled
 from solvers._durations import distribution_code
 from solvers.burst._bursts import Link, admit, new_link, next_burst, restart
@@ -44,8 +44,8 @@ def timeline(
     True
     """
     switch = Switch.checked(rho, channels, sources, wavelengths)
-    until = _SETTLING_TIME + int(counts(span, "span", least=1, most=100))
-    code, seed = distribution_code(distribution), int(counts(seed, "seed"))
+    until = _SETTLING_TIME + count(span, "span", least=1, most=100)
+    code, seed = distribution_code(distribution), count(seed, "seed")
     whole, cut = (
         _record(new_link(switch, code, segmentation), np.random.default_rng(seed), until)
         for segmentation in (False, True)

@@ -9,7 +9,7 @@ def blocking(**fields):
 
 
 def test_figure_1():
-    expected = [0.05943296345, 0.01123429625, 0.00801853735, 0.0005387494016]
+    expected = [0.00801853735, 0.0005387494016, 0.01123429625, 0.05943296345]
     assert blocking(channels=30, sources=33, load=0.85) == pytest.approx(expected, rel=1e-9)
 
 
