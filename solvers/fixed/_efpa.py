@@ -23,7 +23,7 @@ def efpa(
     """
     problem = Problem.checked(circuits, erlangs, capacities, sizes)
     point = _fixed_point(problem)
-    return problem.solution_by_circuit(point.losses[-1], point.converged, point.iterations)
+    return problem.solution_by_circuit(point.losses[-1], point.converged, len(point.losses))
 
 
 def efpa_iterates(
@@ -48,13 +48,14 @@ def erlang_losses(capacities: Ints, loads: Floats) -> tuple[Floats, Floats]:
 
 def _fixed_point(problem: Problem) -> FixedPoint:
     model = partial(erlang_losses, problem.capacities)
-    return solve_reduced_load(problem.circuits, problem.open_erlangs(), model)
+    erlangs = problem.open_erlangs()
+    return solve_reduced_load(problem.circuits, erlangs, model, problem.fullness(erlangs))
 
 
 def _substitute(problem: Problem, rounds: int) -> list[Floats]:
     circuits, erlangs = problem.circuits, problem.open_erlangs()
     losses = [np.zeros(len(problem.capacities))]
     for _ in range(rounds):
-        carried = circuits @ (erlangs * np.exp(-(circuits.T @ losses[-1])))
+        carried = circuits @ (erlangs * np.exp(-problem.over_routes(losses[-1])))
         losses.append(erlang_losses(problem.capacities, carried * np.exp(losses[-1]))[0])
     return losses[1:]

@@ -42,15 +42,17 @@ def knapsack(
         (np.ones(matrix.nnz), resources, matrix.indptr),
         shape=(len(capacity) * kinds, matrix.shape[1]),
     )
+    fitting = np.where(problem.oversized(), 0, problem.erlangs)
     point = solve_reduced_load(
         needs,
-        np.where(problem.oversized(), 0, problem.erlangs),
+        fitting,
         lambda loads: _knapsack_losses(loads.reshape(-1, kinds), every_size, capacity),
+        problem.fullness(fitting).repeat(kinds),
     )
     loss = np.where(every_size > capacity[:, None], np.inf, point.losses[-1].reshape(-1, kinds))
     link_blocking = -np.expm1(-loss[:, np.searchsorted(every_size, problem.sizes)])
     return problem.solution(
-        needs.T @ loss.ravel(), link_blocking, point.converged, point.iterations
+        needs.T @ loss.ravel(), link_blocking, point.converged, len(point.losses)
     )
 
 

@@ -1,6 +1,7 @@
 """The checked input that every fixed-routing solver starts from, and the result it gives."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -49,10 +50,14 @@ class Problem:
             circuits = amounts(circuits, "circuits")
         if circuits.ndim != 2 or 0 in circuits.shape:
             raise SolverError("circuits must be a matrix with a row per link, a column per route.")
-        matrix = csc_array(circuits, dtype=np.float64, copy=True)
-        matrix.sum_duplicates()
-        matrix.eliminate_zeros()
-        held = counts(np.unique(matrix.data), "circuits", most=_MAX_CAPACITY)
+        matrix = csc_array(circuits, dtype=np.float64)
+        if not (matrix.has_canonical_format and matrix.data.all()):
+            matrix = matrix.copy()
+            matrix.sum_duplicates()
+            matrix.eliminate_zeros()
+        alike = (matrix.data == matrix.data[:1]).all()  # the usual case, which needs no sorting
+        distinct = matrix.data[:1] if alike else np.unique(matrix.data)
+        held = counts(distinct, "circuits", most=_MAX_CAPACITY)
         links, routes = matrix.shape
         return cls(
             matrix,
@@ -62,6 +67,14 @@ class Problem:
             ),
             held if sizes is None else counts(sizes, "sizes", least=1).ravel(),
         )
+
+    def over_routes(self, per_circuit: np.ndarray) -> Floats:
+        """Each route's sum of a value that its links have for each circuit held."""
+        return self._transposed @ per_circuit
+
+    @cached_property
+    def _transposed(self) -> Matrix:
+        return self.circuits.T
 
     def routes_with(self, entries: np.ndarray) -> np.ndarray:
         """Which routes hold any of the marked entries of the sparse matrix."""
@@ -75,7 +88,11 @@ class Problem:
 
     def open_erlangs(self) -> Floats:
         """The routes' Erlangs, less those that meet a link with no circuits."""
-        return np.where(self.circuits.T @ (self.capacities == 0) > 0, 0, self.erlangs)
+        return np.where(self.over_routes(self.capacities == 0) > 0, 0, self.erlangs)
+
+    def fullness(self, erlangs: Floats) -> Floats:
+        """The circuits that these Erlangs ask of each link, over its capacity."""
+        return self.circuits @ erlangs / np.maximum(self.capacities, 1)
 
     def solution(
         self, route_loss: Floats, link_blocking: Floats, converged: bool, iterations: int
@@ -97,7 +114,7 @@ class Problem:
         """The result when each circuit is refused on its own, as EFPA and A-EFPA assume."""
         link_loss = np.where(self.capacities == 0, np.inf, link_loss)
         link_blocking = -np.expm1(-np.outer(link_loss, self.sizes))
-        return self.solution(self.circuits.T @ link_loss, link_blocking, converged, iterations)
+        return self.solution(self.over_routes(link_loss), link_blocking, converged, iterations)
 
 
 def one_each(values: np.ndarray, count: int, name: str, things: str) -> np.ndarray:

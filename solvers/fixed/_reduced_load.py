@@ -30,11 +30,17 @@ The slopes come in square blocks along the diagonal, with the shape (blocks, k, 
 
 _MAX_COUPLED = 6_000
 _TOLERANCE = 1e-12
-_STEPS_PER_ATTEMPT = 60
-_MAX_STEPS = 3_000
-_LONGEST_STEP = 30.0
+_MAX_TRIALS = 1_000
+_LEAST_DAMPING = 1e-13  # full links in series make the Jacobian singular
 _FLAT = 1e-13  # a smaller slope cannot move another link
-_BELOW_ONE = 1 - 1e-13  # full links in series would make the Jacobian singular
+_FIRST_CAUTION = 0.01
+_MOST_SETBACK = 3.0  # in the residual, which is a logarithm
+
+
+class _Routes(NamedTuple):
+    starts: np.ndarray
+    links: np.ndarray
+    held: Floats
 
 
 class _Point(NamedTuple):
@@ -44,101 +50,83 @@ class _Point(NamedTuple):
     route_carried: Floats
     link_carried: Floats
     residual: Floats
+    gradient: Floats
+    """What each link carries by its own formula, less what the routes carry over it."""
+    error: float
 
 
 @dataclass(frozen=True)
 class FixedPoint:
-    """Where the iteration ended, and the links' losses after each step on the way."""
+    """The links' losses after each step. The last is the result."""
 
-    thinning: Floats
-    converged: bool
     losses: list[Floats]
-
-    @property
-    def iterations(self) -> int:
-        return len(self.losses)
+    converged: bool
 
 
 def solve_reduced_load(
-    circuits: csc_array, erlangs: Floats, model: LinkModel, start: Floats | None = None
+    circuits: csc_array, erlangs: Floats, model: LinkModel, fullness: Floats
 ) -> FixedPoint:
-    """Find the fixed point, from the thinning u = `start` or from none.
+    """Find the fixed point. `fullness` is each link's unthinned load over its capacity.
 
-    Should Newton's steps stall, solve a lighter load first and raise it by stages. EFPA's
-    solution is unique and moves smoothly with the load, so short enough stages always succeed.
+    The steps are damped as Levenberg and Marquardt's are. EFPA and A-EFPA minimise a convex
+    function (Kelly 1986), and a step is taken only if it leads downhill, which enough damping
+    always does. The knapsack has no such function: its most damped step is a damped substitution.
     """
-    thinning = np.zeros(circuits.shape[0]) if start is None else start
-    losses: list[Floats] = []
-    reached, aim = None, 0.0  # as logarithms of the share of the load
-    while len(losses) < _MAX_STEPS:
-        equations = _Equations(circuits, erlangs * math.exp(aim), model)
-        point, converged = equations.newton(thinning, losses)
-        if not converged:
-            aim = max(2 * aim - 1, -600) if reached is None else (reached + aim) / 2
-        elif aim == 0:
-            return FixedPoint(point.thinning, True, losses)
-        else:
-            stage = -aim / 2 if reached is None else 2 * (aim - reached)
-            thinning, reached, aim = point.thinning, aim, min(aim + stage, 0)
-    point, converged = _Equations(circuits, erlangs, model).newton(thinning, losses)
-    return FixedPoint(point.thinning, converged, losses)
+    routes = _Routes(circuits.indptr, circuits.indices, circuits.data)
+    unthinned = circuits @ erlangs
 
+    def evaluate(thinning: Floats) -> _Point:
+        loss, slopes = model(unthinned * np.exp(thinning))
+        return _Point(thinning, loss, slopes, *_flows(*routes, erlangs, unthinned, thinning, loss))
 
-class _Equations:
-    def __init__(self, circuits: csc_array, erlangs: Floats, model: LinkModel) -> None:
-        self.routes = circuits.indptr, circuits.indices, circuits.data
-        self.erlangs = erlangs
-        self.model = model
-        self.unthinned = circuits @ erlangs
-
-    def at(self, thinning: Floats) -> _Point:
-        loss, slopes = self.model(self.unthinned * np.exp(thinning))
-        flows = _flows(*self.routes, self.erlangs, self.unthinned, thinning, loss)
-        return _Point(thinning, loss, slopes, *flows)
-
-    def newton(self, thinning: Floats, losses: list[Floats]) -> tuple[_Point, bool]:
-        point = self.at(thinning)
-        losses.append(point.loss)
-        for _ in range(_STEPS_PER_ATTEMPT):
-            if np.abs(point.residual).max() <= _TOLERANCE * (1 + point.loss.max()):
-                return point, True
-            better = self.search(point, self.direction(point))
-            if better is None:
-                break
-            point = better
+    # Start with every overloaded link just full, where its slope points both ways.
+    point = evaluate(-np.log(np.maximum(fullness / 1.001, 1)))
+    losses, step = [point.loss], None
+    caution, least_error = _FIRST_CAUTION, point.error
+    for _ in range(_MAX_TRIALS):
+        if point.error <= _TOLERANCE * (1 + point.loss.max()):
+            return FixedPoint(losses, converged=True)
+        step = step or _linearised(routes, point)
+        damping = max(caution * min(point.error, 1), _LEAST_DAMPING)
+        trial = evaluate(np.minimum(point.thinning + step(damping), 30))
+        if trial.error < least_error / 2 or _improves(point, trial, damping):
+            point, step = trial, None
+            caution, least_error = caution / 3, min(least_error, point.error)
             losses.append(point.loss)
-        return point, False
+        else:
+            caution = min(4 * damping / min(point.error, 1), 1e100)
+    return FixedPoint(losses, converged=False)
 
-    def direction(self, point: _Point) -> Floats:
-        """Newton's step. Only the links that lose calls couple the equations."""
-        lossy = np.abs(point.slopes).max(axis=1).ravel() > _FLAT
-        if lossy.sum() > _MAX_COUPLED:
-            raise TooLargeError(
-                f"{lossy.sum():,} links lose calls (for knapsack, each size counts), and the "
-                f"limit is {_MAX_COUPLED:,}. Use fewer links or sizes."
-            )
-        coupling = _coupling(
-            *self.routes, point.route_carried, point.link_carried, point.slopes, lossy
+
+def _improves(point: _Point, trial: _Point, damping: float) -> bool:
+    if not trial.error < point.error + _MOST_SETBACK:
+        return False
+    if point.slopes.shape[1] > 1 and (damping > 1 or trial.error < point.error):
+        return True
+    # The change in the convex function, by the trapezoid rule.
+    return bool((point.gradient + trial.gradient) @ (trial.loss - point.loss) <= 0)
+
+
+def _linearised(routes: _Routes, point: _Point) -> Callable[[float], Floats]:
+    """Newton's step, as a function of its damping. Only links that lose calls couple the others."""
+    magnitudes = np.abs(point.slopes)
+    lossy, moving = (magnitudes.max(axis=axis).ravel() > _FLAT for axis in (1, 2))
+    if lossy.sum() > _MAX_COUPLED:
+        raise TooLargeError(
+            f"{lossy.sum():,} links lose calls (for knapsack, each size counts), and the limit is "
+            f"{_MAX_COUPLED:,}. Use fewer links or sizes."
         )
-        jacobian = coupling[lossy] + np.eye(coupling.shape[1])
-        try:
-            coupled = np.linalg.solve(jacobian, -point.residual[lossy])
-        except np.linalg.LinAlgError:
-            return -point.residual
-        step = -point.residual - coupling @ coupled
-        step[lossy] = coupled
-        return step
+    shared = _shared_flows(*routes, point.route_carried, moving)
+    coupling = _coupling(shared, point.link_carried, point.slopes, moving, lossy)
+    among_lossy, identity = coupling[lossy], np.eye(coupling.shape[1])
 
-    def search(self, point: _Point, step: Floats) -> _Point | None:
-        """Halve the step until the residual falls."""
-        length = min(1.0, _LONGEST_STEP / np.abs(step).max())
-        before = point.residual @ point.residual
-        for _ in range(40):
-            trial = self.at(np.minimum(point.thinning + length * step, _LONGEST_STEP))
-            if trial.residual @ trial.residual < before * (1 - 1e-4 * length):
-                return trial
-            length /= 2
-        return None
+    def step(damping: float) -> Floats:
+        coupled = np.linalg.solve(among_lossy + (1 + damping) * identity, -point.residual[lossy])
+        change = -(point.residual + coupling @ coupled) / (1 + damping)
+        change[lossy] = coupled
+        return change
+
+    return step
 
 
 @compiled
@@ -150,54 +138,57 @@ def _flows(
     unthinned: Floats,
     thinning: Floats,
     loss: Floats,
-) -> tuple[Floats, Floats, Floats]:
-    """The calls carried on each route, the circuits they hold on each link, and F."""
+) -> tuple[Floats, Floats, Floats, Floats, float]:
+    """The last five fields of a `_Point`."""
     route_carried = np.empty(len(erlangs))
     link_carried = np.zeros(len(loss))
     for r in range(len(erlangs)):
+        entries = range(np.uint64(starts[r]), np.uint64(starts[r + 1]))
         route_loss = 0.0
-        for e in range(starts[r], starts[r + 1]):
-            route_loss += held[e] * loss[links[e]]
-        route_carried[r] = erlangs[r] * math.exp(-min(route_loss, 600.0))
-        for e in range(starts[r], starts[r + 1]):
-            link_carried[links[e]] += held[e] * route_carried[r]
-    residual = np.zeros(len(loss))
+        for e in entries:
+            route_loss += held[e] * loss[np.uint32(links[e])]
+        carried = route_carried[r] = erlangs[r] * math.exp(-min(route_loss, 600.0))
+        for e in entries:
+            link_carried[np.uint32(links[e])] += held[e] * carried
+    residual, gradient, error = np.zeros(len(loss)), np.zeros(len(loss)), 0.0
     for j in range(len(loss)):
         if link_carried[j] > 0:
             residual[j] = thinning[j] - loss[j] - math.log(link_carried[j] / unthinned[j])
-    return route_carried, link_carried, residual
+            gradient[j] = unthinned[j] * math.exp(thinning[j] - loss[j]) - link_carried[j]
+            error = max(error, abs(residual[j])) if math.isfinite(residual[j]) else math.inf
+    return route_carried, link_carried, residual, gradient, error
+
+
+@compiled
+def _shared_flows(
+    starts: np.ndarray, links: np.ndarray, held: Floats, route_carried: Floats, moving: np.ndarray
+) -> Floats:
+    """The moving links' rows of A·diag(λ)·Aᵀ. Unsigned indices spare numba a check on each."""
+    row_of = np.cumsum(moving) - 1
+    shared = np.zeros((moving.sum(), len(moving)))
+    for r in range(len(route_carried)):
+        entries = range(np.uint64(starts[r]), np.uint64(starts[r + 1]))
+        for e in entries:
+            if moving[np.uint32(links[e])]:
+                row, flow = np.uint32(row_of[np.uint32(links[e])]), held[e] * route_carried[r]
+                for other in entries:
+                    shared[row, np.uint32(links[other])] += flow * held[other]
+    return shared
 
 
 @compiled
 def _coupling(
-    starts: np.ndarray,
-    links: np.ndarray,
-    held: Floats,
-    route_carried: Floats,
-    link_carried: Floats,
-    slopes: Floats,
-    lossy: np.ndarray,
+    shared: Floats, link_carried: Floats, slopes: Floats, moving: np.ndarray, lossy: np.ndarray
 ) -> Floats:
     """The lossy links' columns of ∂F/∂u − I = (diag(1/carried)·A·diag(λ)·Aᵀ − I)·∂y/∂u."""
-    block = slopes.shape[1]
-    moving = np.abs(slopes).sum(axis=2).ravel() > _FLAT
-    row_of, column_of = np.cumsum(moving) - 1, np.cumsum(lossy) - 1
-    shared = np.zeros((moving.sum(), len(lossy)))
-    for r in range(len(route_carried)):
-        for e in range(starts[r], starts[r + 1]):
-            if moving[links[e]]:
-                row, flow = shared[row_of[links[e]]], held[e] * route_carried[r]
-                for other in range(starts[r], starts[r + 1]):
-                    row[links[other]] += flow * held[other]
-    transposed = np.zeros((lossy.sum(), len(lossy)))
-    for i in np.flatnonzero(moving):
-        row = shared[row_of[i]]
-        for j in range(len(row)):
-            row[j] = row[j] / link_carried[j] - (i == j) if link_carried[j] > 0 else 0.0
+    block, column_of = slopes.shape[1], np.cumsum(lossy) - 1
+    coupling = np.zeros((lossy.sum(), len(lossy)))
+    for row, i in enumerate(np.flatnonzero(moving)):
         for k in range(block):
-            column = i - i % block + k
-            if lossy[column]:
-                transposed[column_of[column]] += row * (
-                    slopes[i // block, i % block, k] * _BELOW_ONE
-                )
-    return transposed.T
+            column, slope = i - i % block + k, slopes[i // block, i % block, k]
+            for j in range(len(lossy) if lossy[column] else 0):
+                if link_carried[j] > 0:
+                    coupling[column_of[column], j] += slope * (
+                        shared[row, j] / link_carried[j] - (i == j)
+                    )
+    return coupling.T
