@@ -134,11 +134,11 @@
 
   // An export that waited for its numbers marks its button when they are in.
   addEventListener("DOMContentLoaded", () => {
+    let pressed = false
     const press = () => {
       const ready = document.querySelector("#choice [data-ready]")
-      if (!ready || ready.pressed) return
-      ready.pressed = true
-      send("export", ready.dataset.name)
+      if (ready && !pressed) send("export", ready.dataset.name)
+      pressed = Boolean(ready)
     }
     new MutationObserver(press).observe(byId("top"), {subtree: true, childList: true, attributeFilter: ["data-ready"]})
   })

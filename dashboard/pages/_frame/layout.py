@@ -136,20 +136,26 @@ def _card_head(card: Card, chooser: Markup | None) -> Markup:
     )
 
 
-def _card_foot(sight: Sight, card: Card) -> Markup:
+def legend_and_note(card: Card) -> tuple[dict[str, tuple[Style, str]], str]:
+    """The style and kind of each entry of a card's legend, by label, and the note below it."""
     plot, entries, note = card.plot, {}, card.note
     if isinstance(plot, Chart):
         for tiles in plot.tiles:
             if isinstance(tiles.colours, str):
-                entries[tiles.label] = swatch(sight, Style(tiles.colours), "bars")
+                entries[tiles.label] = Style(tiles.colours), "bars"
         for series in plot.series:
-            entries.setdefault(series.label, swatch(sight, series.style, series.kind))
+            entries.setdefault(series.label, (series.style, series.kind))
         if zeros := plot.hides_zeros():
             note += f" A log axis cannot show where {' or '.join(zeros)} is zero."
-    legend = [tag("span", sample, label) for label, sample in entries.items() if label]
+    return {label: entry for label, entry in entries.items() if label}, note.strip()
+
+
+def _card_foot(sight: Sight, card: Card) -> Markup:
+    plot, (entries, note) = card.plot, legend_and_note(card)
+    legend = [tag("span", swatch(sight, *entry), label) for label, entry in entries.items()]
     return join(
         tag("div", legend, colour_key(plot.scale) if plot.scale else None, class_="legend"),
-        tag("p", note.strip(), class_="note", title=note.strip()),
+        tag("p", note, class_="note", title=note),
     )
 
 

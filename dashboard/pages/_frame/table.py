@@ -51,15 +51,21 @@ def blocking_columns(sight: Sight, scope: str) -> list[Column]:
     ]
 
 
+def sorted_rows(sight: Sight, table: Table) -> tuple[str, np.ndarray]:
+    """How the table is sorted, such as "-EFPA", and the indices of its rows in that order."""
+    values = {column.title: column.values for column in table.columns}
+    sort = sight.view["sort"] if sight.view["sort"][1:] in values else f"-{table.worst_first}"
+    if sort[1:] in values:
+        return sort, _order(np.asarray(values[sort[1:]]), descending=sort[0] == "-")
+    return sort, np.arange(np.size(table.columns[0].values))
+
+
 def table_html(sight: Sight, table: Table) -> Markup:
     """The table's present page, under headings that sort it."""
     if not table.columns:
         return tag("p", table.note or "Computing…", class_="note")
     values = {column.title: np.asarray(column.values) for column in table.columns}
-    sort = sight.view["sort"] if sight.view["sort"][1:] in values else f"-{table.worst_first}"
-    order = np.arange(len(values[table.columns[0].title]))
-    if sort[1:] in values:
-        order = _order(values[sort[1:]], descending=sort[0] == "-")
+    sort, order = sorted_rows(sight, table)
     pages = max(-(-len(order) // _ROWS_SHOWN), 1)
     page = min(max(sight.whole("page", 1), 1), pages)
     first = (page - 1) * _ROWS_SHOWN

@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 
 from dashboard._formats import write_cells
 from dashboard.pages._frame.sight import Sight
-from dashboard.pages._frame.table import Table
-from dashboard.pages._take_away._gather import UNFINISHED, row_order
+from dashboard.pages._frame.table import Table, sorted_rows
+from dashboard.pages._take_away._gather import UNFINISHED
 from dashboard.plots._chart import Chart, Series, Tiles
 from dashboard.scenarios._result import COLUMNS, Result
 
@@ -30,7 +30,7 @@ def result_csv(sight: Sight) -> bytes:
 
 def table_csv(sight: Sight, table: Table, note: str) -> bytes:
     """Every row of a table, with two more columns for each that has intervals."""
-    header, columns, order = [], [], row_order(sight, table)
+    header, columns, order = [], [], sorted_rows(sight, table)[1]
     for column in table.columns:
         for end, values in (("", column.values), (" low", column.low), (" high", column.high)):
             if values is not None:

@@ -10,7 +10,6 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from dashboard.pages._frame.sight import Sight
-from dashboard.pages._frame.table import Table
 from dashboard.pages._take_away import _orders
 from dashboard.pages._take_away._csv import chart_csv, result_csv, table_csv
 from dashboard.pages._take_away._gather import (
@@ -18,8 +17,8 @@ from dashboard.pages._take_away._gather import (
     afresh,
     card_in,
     doubts,
-    open_tab,
-    summary,
+    subtitle,
+    table_to_export,
 )
 from dashboard.pages._take_away._poster import poster
 from dashboard.pages._take_away._report import Report
@@ -27,7 +26,7 @@ from dashboard.plots._chart import Chart
 from dashboard.scenarios import ScenarioError
 
 _SIZES = {"left": (800, 520), "inset": (800, 300), "right": (800, 480)}
-_NO_NUMBERS = "There are no numbers to export yet. The page says why, or is still computing."
+_NO_NUMBERS = "There are no numbers to export. The page says why, or is still computing."
 
 
 class Export(NamedTuple):
@@ -65,13 +64,12 @@ def _results(sight: Sight) -> Callable[[], dict[str, Any]]:
 
 
 def _table(sight: Sight) -> Callable[[], dict[str, Any]]:
-    title, table = open_tab(sight)
+    found = table_to_export(sight)
 
     def order() -> dict[str, Any]:
-        if not isinstance(table, Table):
-            raise ScenarioError(f"“{title}” is not a table. Open one below the plots first.")
-        if not table.columns:
+        if not found or not found[1].columns:
             raise ScenarioError(_NO_NUMBERS)
+        title, table = found
         content = table_csv(sight, table, _csv_note(sight))
         return _orders.download(_filename(sight, title, "csv"), content)
 
@@ -91,7 +89,7 @@ def _plot(sight: Sight, slot: str, form: str) -> Callable[[], dict[str, Any]]:
             return _orders.download(name, chart_csv(card.plot, _csv_note(sight)))
         look = dataclasses.replace(sight.look, width=_SIZES[slot][0], height=_SIZES[slot][1])
         warnings = [UNFINISHED] * sight.waiting + doubts(sight)
-        svg = poster(card, look, slot, summary(afresh(sight)), warnings)
+        svg = poster(card, look, slot, subtitle(afresh(sight), card), warnings)
         return _orders.png(name, svg) if form == "png" else _orders.download(name, svg.encode())
 
     return order

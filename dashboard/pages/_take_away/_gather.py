@@ -1,15 +1,14 @@
 """What the exports take from a page, and what they must say about it."""
 
 from collections.abc import Callable, Mapping
+from itertools import chain
 from typing import Any, TypeVar
 
-import numpy as np
-
 from dashboard.pages._frame.app import Card
-from dashboard.pages._frame.html import Content
+from dashboard.pages._frame.html import Content, join
 from dashboard.pages._frame.layout import all_charts, all_tabs, diagram_card
 from dashboard.pages._frame.sight import Sight
-from dashboard.pages._frame.table import Table, _order
+from dashboard.pages._frame.table import Table
 from dashboard.scenarios import Scenario
 from topologies import Network
 
@@ -43,13 +42,11 @@ def _open(options: Mapping[str, Callable[[], _Made]], wanted: str) -> tuple[str,
     return title, options[title]()
 
 
-def row_order(sight: Sight, table: Table) -> np.ndarray:
-    """The indices of all of a table's rows, sorted as on the screen."""
-    values = {column.title: np.asarray(column.values) for column in table.columns}
-    for sort in (sight.view["sort"], f"-{table.worst_first}"):
-        if sort[1:] in values:
-            return _order(values[sort[1:]], descending=sort[0] == "-")
-    return np.arange(len(values[table.columns[0].title]))
+def table_to_export(sight: Sight) -> tuple[str, Table] | None:
+    """The open tab if it is a table, or else the first of the model's own that is."""
+    others = ((title, make()) for title, make in sight.app.tabs(sight).items())
+    tabs = chain([open_tab(sight)], others)
+    return next(((title, tab) for title, tab in tabs if isinstance(tab, Table)), None)
 
 
 def doubts(sight: Sight) -> list[str]:
@@ -61,31 +58,37 @@ def doubts(sight: Sight) -> list[str]:
 def settings(scenario: Scenario) -> dict[str, str]:
     """The fields that have a value, each in a few words."""
     values = {k: v for k, v in scenario._values().items() if v not in (None, "", ())}
-    return {
-        name: _in_words(scenario, name, value)
-        for name, value in values.items()
-        if name not in _NOT_SETTINGS
-    }
+    unused = (*_NOT_SETTINGS, *["load"] * ("demands" in values))
+    names = sorted(values, key=Scenario._fields().__contains__)  # the model's own come first
+    return {name: _in_words(scenario, name, values[name]) for name in names if name not in unused}
 
 
-def summary(sight: Sight) -> str:
-    """The sidebar's main settings and any others that were changed, in a line."""
+def subtitle(sight: Sight, card: Card) -> str:
+    """The sidebar's main settings, any others that were changed, and whose numbers a map shows."""
     scenario = sight.scenario
     main = {control.name for control in sight.app.controls(sight) if not control.more}
-    listed = (
-        f"{name} {words if len(words) <= _LONGEST_SETTING else words[:_LONGEST_SETTING] + '…'}"
+    listed = [
+        f"{name} {words if len(words) <= _LONGEST_SETTING else _shortened(scenario, name, words)}"
         for name, words in settings(scenario).items()
         if name in main or getattr(scenario, name) != scenario.param[name].default
-        if name != "load" or getattr(scenario, "demands", None) is None
-    )
+    ]
+    if 'data-name="by"' in join(card.tools) and sight.shown:
+        listed.append(f"by {scenario._method(sight.shown.method).label}")
     return f"{sight.app.title}: {' · '.join(listed)}"
+
+
+def _shortened(scenario: Scenario, name: str, words: str) -> str:
+    value = getattr(scenario, name)
+    return (
+        f"({len(value):,} listed)" if isinstance(value, tuple) else f"{words[:_LONGEST_SETTING]}…"
+    )
 
 
 def _in_words(scenario: Scenario, name: str, value: Any) -> str:
     if isinstance(value, Network):
         return f"of {len(value.nodes):,} nodes and {len(value.links):,} links"
     if name == "demands":
-        return f"{len(value):,} listed"
+        return f"({len(value):,} listed)"
     if name == "failed":
         return ", ".join(map(" – ".join, value))
     return _plain(scenario.param[name].dump(value))

@@ -12,7 +12,7 @@ _FILES = (
     ("left", "Diagram", "The left-hand plot", ("SVG", "PNG")),
     ("inset", "Lower plot", "The plot under the diagram", ("SVG", "PNG", "CSV")),
     ("right", "Chart", "The open chart, or its points", ("SVG", "PNG", "CSV")),
-    ("table", "Table", "Every row of the open table", ("CSV",)),
+    ("table", "Table", "Every row of the open table, or of the first", ("CSV",)),
     ("results", "All results", "Every number at the sliders' position", ("CSV",)),
 )
 

@@ -88,7 +88,7 @@ class TakeAway(Part):
     def on_export(self, sight: Sight, name: str, value: Any) -> State:
         export = gather(sight, name)
         if export.unfinished and value != "now":
-            text = "Still computing. The download starts by itself when the numbers are final."
+            text = "Still computing. The download starts when that is done, if you change nothing."
             return sight.state.but(message=Message(text, at=_WAITING, typed=name))
         return sight.state.but(order=export.order())
 

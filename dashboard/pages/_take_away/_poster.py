@@ -2,20 +2,20 @@
 
 import re
 import textwrap
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from markupsafe import Markup
 
 from dashboard.pages._frame.app import Card
 from dashboard.pages._frame.html import Content, tag
+from dashboard.pages._frame.layout import legend_and_note
 from dashboard.pages._take_away._svg import LETTER_WIDTH, marker, picture_svg, shape, text
-from dashboard.plots._chart import Chart
 from dashboard.plots._style import DASHES, INK, MUTED, PAPER, RED, Look, Scale, Style
 
 _MARGIN = 18
 _FONTS = "Helvetica, Arial, sans-serif"
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
-_INVITATION = re.compile(r"\b(Tap|Hover|Click)\b[^.]*\.?")
+_INVITATION = re.compile(r"\b(Tap|Hover|Click)\b[^.]*\.?")  # an image cannot be tapped
 
 
 def poster(
@@ -29,15 +29,12 @@ def poster(
         sheet.write(warning, 12, RED, font_weight="bold")
     sheet.height += 8
     sheet.add(picture_svg(plot.picture(look), name), look.height + 4)
-    note = _INVITATION.sub("", card.note)  # an image cannot be tapped
-    if isinstance(plot, Chart):
-        for row in _legend_rows(plot, look):
-            sheet.add(row, 21 * look.zoom)
-        if zeros := plot.hides_zeros():
-            note += f" A log axis cannot show where {' or '.join(zeros)} is zero."
-    if plot.scale:
-        sheet.add(_colour_key(plot.scale, look, name), 36 * look.zoom)
-    sheet.write(note.strip(), 11.5, MUTED)
+    entries, note = legend_and_note(card)
+    for row in _legend_rows(entries, look):
+        sheet.add(row, 21 * look.zoom)
+    for index, scale in enumerate(filter(None, (plot.scale, getattr(plot, "node_scale", None)))):
+        sheet.add(_colour_key(scale, look, f"{name}-{index}"), 36 * look.zoom)
+    sheet.write(_INVITATION.sub("", note).strip(), 11.5, MUTED)
     width, height = look.width + 2 * _MARGIN, round(sheet.height + _MARGIN)
     image = tag(
         "svg",
@@ -71,25 +68,18 @@ class _Sheet:
             self.add(text(line, 0, 1.1 * size, size, self.look.colour(colour), **style), 1.4 * size)
 
 
-def _legend_rows(chart: Chart, look: Look) -> Iterator[Markup]:
+def _legend_rows(entries: Mapping[str, tuple[Style, str]], look: Look) -> Iterator[Markup]:
     """The legend's entries in centred rows."""
-    entries: dict[str, tuple[Style, str]] = {
-        tiles.label: (Style(tiles.colours), "bars")
-        for tiles in chart.tiles
-        if isinstance(tiles.colours, str)
-    }
-    for series in chart.series:
-        entries.setdefault(series.label, (series.style, series.kind))
     size, sample = 13 * look.zoom, 34 * look.zoom
     rows: list[list[Content]] = []
     widths: list[float] = []
-    for label in filter(None, entries):
+    for label, entry in entries.items():
         width = sample + (len(label) * LETTER_WIDTH + 1.5) * size
         if not rows or widths[-1] + width > look.width:
             rows.append([])
             widths.append(0)
         rows[-1] += [
-            _sample(*entries[label], widths[-1] + sample / 2, 0.75 * size, look),
+            _sample(*entry, widths[-1] + sample / 2, 0.75 * size, look),
             text(label, widths[-1] + sample + 4, 1.1 * size, size, look.colour(INK)),
         ]
         widths[-1] += width

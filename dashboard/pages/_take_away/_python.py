@@ -31,7 +31,9 @@ def python_lines(sight: Sight) -> tuple[str, str]:
     if len(getattr(scenario, "demands", None) or ()) <= _MOST_DEMANDS:
         # The screen's figures are at the sliders' position, whatever the scenario sweeps.
         fields = scenario.replace(about="", sweep=None, values=None, methods=methods).to_dict()
-        lines = "".join(_entry(name, value) for name, value in fields.items())
+        usual = {k: field.dump(field.default) for k, field in scenario._fields().items()}
+        usual["methods"] = None
+        lines = "".join(_entry(k, v) for k, v in fields.items() if v != usual.get(k))
         if len(lines) <= _MOST_CHARACTERS:
             return _program("from_dict", f"{{\n{lines}}}"), note
     name = filename(scenario)

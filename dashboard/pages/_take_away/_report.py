@@ -14,14 +14,8 @@ from dashboard.pages._frame.app import Card
 from dashboard.pages._frame.headline import headline, notices
 from dashboard.pages._frame.html import Content, join, tag
 from dashboard.pages._frame.sight import Sight
-from dashboard.pages._frame.table import Table, _cell, _is_text
-from dashboard.pages._take_away._gather import (
-    UNFINISHED,
-    card_in,
-    open_tab,
-    row_order,
-    settings,
-)
+from dashboard.pages._frame.table import Table, _cell, _is_text, sorted_rows
+from dashboard.pages._take_away._gather import UNFINISHED, card_in, open_tab, settings
 from dashboard.pages._take_away._poster import poster
 from dashboard.pages._take_away._scenario_file import filename, saved
 from dashboard.scenarios import Scenario
@@ -46,6 +40,7 @@ class Report:
     def of(cls, sight: Sight) -> "Report":
         """The plots on the screen, the model's own tabs, and the open one."""
         opening = join(
+            (_inert(banner) for part in sight.app.parts if (banner := part.banner(sight))),
             tag("section", headline(sight), id="figures"),
             tag("section", tag("p", sight.app.sentence(sight)), notices(sight), id="sentence"),
         )
@@ -85,11 +80,11 @@ class Report:
 
     def _tab(self, content: Table | Content) -> Content:
         if not isinstance(content, Table):
-            return tag("fieldset", content, disabled=True)  # its controls lead nowhere here
+            return _inert(content)
         note = tag("p", content.note, class_="note") if content.note else None
         if not content.columns:
             return note or tag("p", "No numbers yet.", class_="note")
-        order = row_order(self.sight, content)
+        _, order = sorted_rows(self.sight, content)
         shown = _rows(content, order[:_ROWS_UNFOLDED])
         if len(order) <= _ROWS_UNFOLDED:
             return note, shown
@@ -105,6 +100,11 @@ def _styles() -> str:
     )
     ordered = sorted(sheets, key=lambda path: (path.name != "busytone.css", path.name))
     return "".join(path.read_text(encoding="utf-8") for path in ordered)
+
+
+def _inert(content: Content) -> Markup:
+    """A piece of the page, whose controls lead nowhere here."""
+    return tag("fieldset", content, disabled=True)
 
 
 def _section(title: str, *content: Content) -> Markup:

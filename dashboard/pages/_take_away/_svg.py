@@ -92,7 +92,7 @@ def picture_svg(picture: Picture, name: str) -> Markup:
 def _axes(picture: Picture, x: _Ruler, y: _Ruler, y_ticks: dict[float, str]) -> Iterator[Markup]:
     look, zoom = picture.look, picture.look.zoom
     ink, muted, grid = map(look.colour, (INK, MUTED, "grid"))
-    x_ticks = ticks(picture.x, max(int((x.end - x.start) / 70 / zoom), 3))
+    x_ticks = ticks(picture.x, max(int((x.end - x.start) / 62 / zoom), 3))
     for spot, label in x_ticks.items():
         yield _line(x(spot), y.start, x(spot), y.end, stroke=grid)
         yield _line(x(spot), y.start, x(spot), y.start + 5, stroke=muted)
