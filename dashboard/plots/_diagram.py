@@ -58,6 +58,8 @@ class Diagram:
     highlights: Sequence[Highlight] = ()
     land: Sequence[tuple[list[float], list[float]]] = ()
     scale: Scale | None = None
+    node_scale: Scale | None = None
+    """A second colour key, where the nodes' colours mean something else than the links'."""
     stretch: bool = False
     """Fill the space, as suits a schematic. Other diagrams keep their proportions."""
 
