@@ -37,7 +37,9 @@ class NetworkPage(Page):
         """The list of built-in networks, and the present one if it is not among them."""
         network = sight.scenario.network
         chosen = network if isinstance(network, str) else ""
-        own = {} if chosen in TITLES else {chosen: chosen or "Your own"}
+        printed = any(network == preset.network for preset in self.presets.values())
+        title = chosen or ("From the paper" if printed else "Your own")
+        own = {} if chosen in TITLES else {chosen: title}
         about = sight.scenario._network.about[:200] or sight.scenario.param["network"].doc
         known = dropdown(sight, "network", "Network", about, own | TITLES, chosen, action="network")
         return Control("network", "Network", join(known.html, bring_control(sight).html))

@@ -8,6 +8,7 @@ import numpy as np
 
 from dashboard.scenarios._fields import Real, Whole
 from dashboard.scenarios._network_fields import Demands
+from dashboard.scenarios._result import Answer
 from dashboard.scenarios._scenario import Scenario, plain_refusals
 from topologies import Demand
 from topologies._inline import MAX_ERLANGS
@@ -27,6 +28,12 @@ def link_circuits(scenario: Scenario) -> list[int]:
         for link in scenario._network.links
     ]
     return [int(circuits * scenario.capacity_scale + 0.5) for circuits in own]
+
+
+def row_links(scenario: Scenario, answer: Answer) -> list[int]:
+    """The index of the link that each of an answer's link rows is about."""
+    rows = answer["link"]
+    return list(map(scenario._network.link_index, np.asarray(rows.a), np.asarray(rows.b)))
 
 
 def with_failure(scenario: Scenario, link: int, failed: bool = True) -> dict[str, Any]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dashboard.scenarios._edits import with_failure
+from dashboard.scenarios._edits import row_links, with_failure
 from dashboard.scenarios._fields import ScenarioError
 from dashboard.scenarios._headroom import formulas
 from dashboard.scenarios._result import Answer
@@ -45,8 +45,7 @@ def failures(scenario: Scenario, method: str | None = None) -> Iterator[Failure]
         )
     method, network = method or formulas(scenario)[0], scenario._network
     now = scenario._answer(method)
-    rows = now["link"]
-    busy = dict(zip(map(network.link_index, rows.a, rows.b), rows.utilisation, strict=True))
+    busy = dict(zip(row_links(scenario, now), np.asarray(now["link"].utilisation), strict=True))
     working = (j for j in range(len(network.links)) if j not in scenario._failed)
     for j in sorted(working, key=lambda j: -busy.get(j, 0)):
         then = scenario.replace(**with_failure(scenario, j))._answer(method)

@@ -7,13 +7,13 @@ from itertools import count
 
 import numpy as np
 
-from dashboard.scenarios._edits import link_circuits, with_circuits
+from dashboard.scenarios._edits import link_circuits, row_links, with_circuits
 from dashboard.scenarios._fields import ScenarioError
 from dashboard.scenarios._fixed import Fixed
 from dashboard.scenarios._headroom import check_target, worst
 from dashboard.scenarios._result import Answer
 from dashboard.scenarios._scenario import Scenario, plain_refusals
-from solvers.fixed._plan import plan as plan_capacities
+from solvers import fixed
 
 Circuits = dict[int, int]
 """The circuits of some links, by their index."""
@@ -102,7 +102,7 @@ def _for_fixed_routes(scenario: Fixed, target: float, step: Callable[[], None]) 
     stranded = ~routed & (scenario._erlangs > 0)
     _refuse_stranded(zip(traffic.a[stranded], traffic.b[stranded], strict=True))
     matrix, erlangs, _ = scenario._problem
-    found = plan_capacities(matrix[:-1], erlangs, target, progress=step).capacities
+    found = fixed.plan(matrix[:-1], erlangs, target, progress=step).capacities
     return {int(j): int(found[j]) for j in scenario._working}
 
 
@@ -157,7 +157,6 @@ class _Search:
 
     def raised(self, circuits: Circuits) -> Circuits:
         """Add to the links that refuse most, until the target is met."""
-        network = self.scenario._network
         while not self.meets(answer := self.solved(circuits)):
             if self.trials >= _MAX_TRIALS / 3:
                 blocking, who = worst(answer)
@@ -165,9 +164,8 @@ class _Search:
                     f"No plan was found in {self.trials:,} trials: {who} still loses "
                     f"{100 * blocking:.3g}%. Check that it has a route, or ease the target."
                 )
-            rows = answer["link"]
-            links = np.array(list(map(network.link_index, rows.a, rows.b)))
-            refusing = rows.blocking * [circuits[j] > 0 for j in links]
+            links = np.array(row_links(self.scenario, answer))
+            refusing = answer["link"].blocking * [circuits[j] > 0 for j in links]
             fullest = np.unique(links[refusing >= refusing.max() / 3]).tolist()
             circuits = circuits | {j: circuits[j] + _stride(circuits[j]) for j in fullest}
         return circuits

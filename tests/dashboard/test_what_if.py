@@ -122,3 +122,14 @@ def test_an_edit_changes_one_thing_only():
     assert np.count_nonzero(edited._erlangs != scenario._erlangs) == 1
     with pytest.raises(ScenarioError, match="whole number"):
         with_circuits(scenario, {1: 2.5})
+
+
+def test_failures_and_headroom_are_commands_too(capsys):
+    line = ["nsfnet", "--set", "network=line-4", "load=0.01", "methods=efpa", "--format"]
+    assert main(["failures", *line, "csv"]) == 0
+    assert capsys.readouterr().out.splitlines()[1].startswith("efpa,B,C,8.0")
+    assert main(["headroom", *line, "json", "--target", "0.02", "--overall"]) == 0
+    (found,) = json.loads(capsys.readouterr().out)
+    at_most = make(network="line-4", load=found["value"])._answer("efpa").total
+    assert at_most == pytest.approx(0.02, rel=1e-3)
+    assert main(["failures", "clos-paper"]) == 2

@@ -2,7 +2,7 @@
 
 import dataclasses
 from collections.abc import Mapping
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
@@ -137,10 +137,12 @@ def _with_difference(sight: Sight, card: Card) -> Card:
     return dataclasses.replace(card, note=f"Each link shows {whose} blocking less the baseline's.")
 
 
-def _by_link(answer: Answer) -> dict[frozenset[Any], float]:
-    rows, worst = answer["link"], {}
-    for a, b, blocking in zip(rows.a, rows.b, rows.blocking.tolist(), strict=True):
-        worst[frozenset((a, b))] = max(blocking, worst.get(frozenset((a, b)), 0))
+def _by_link(answer: Answer) -> dict[frozenset[str], float]:
+    """The blocking of each link's worst class, by its ends: a baseline may have other links."""
+    worst: dict[frozenset[str], float] = {}
+    for row in answer["link"].records():
+        ends = frozenset((row["a"], row["b"]))
+        worst[ends] = max(row["blocking"] or 0, worst.get(ends, 0))
     return worst
 
 

@@ -124,9 +124,9 @@ def _fitting(job: Job, label: str) -> Content:
     if not found.value:
         return tag("span", f"none by {label}, because of {found.limited_by}")
     limit = f"First to reach the target: {found.limited_by}." if found.limited_by else ""
-    text = tag("b", number(found.value, 4)), f"{'' if limit else ' or more'} by {label}"
+    figure = tag("b", number(found.value, 4)), f"{'' if limit else ' or more'} by {label}"
     title = " ".join([f"Set it to {found.value:g}.", limit, *found.notices])
-    return button(text, "apply_load", value=found.value, title=title)
+    return button(figure, "apply_load", value=found.value, title=title)
 
 
 def _planning(sight: Sight) -> Job | None:
