@@ -56,7 +56,7 @@ def balanced_tree(depth: int, fan_out: int) -> Network:
     pairs, level = [("source", "hub")], ["hub"]
     for _ in range(depth):
         branches = [
-            (above, f"{above}.{k}".removeprefix("hub."))
+            (above, f"{above}.{k}".replace("hub.", "N"))
             for above in level
             for k in range(1, fan_out + 1)
         ]
@@ -107,7 +107,7 @@ def shortest_path_tree(network: Network, source: str, failed: frozenset[int] = f
 
 
 def tree_positions(tree: Tree) -> dict[str, NDArray[np.float64]]:
-    """The x and y of the source, the tree's nodes and the populations that are cut off.
+    """The x and y of the source and of the tree's nodes.
 
     The source is on the left, each end node has a row, and a node is level with its branches.
     """
@@ -125,10 +125,7 @@ def tree_positions(tree: Tree) -> dict[str, NDArray[np.float64]]:
     for j in range(len(tree.nodes) - 1, -2, -1):
         if children[j]:
             points[j, 1] = (points[children[j][0], 1] + points[children[j][-1], 1]) / 2
-    places = dict(zip((*tree.nodes, tree.source), points, strict=True))
-    cut_off = [name for name in tree.populations if name not in places]
-    right = max(points[:, 0].max(), 1)
-    return places | {name: np.array([right, -rows - k]) for k, name in enumerate(cut_off)}
+    return dict(zip((*tree.nodes, tree.source), points, strict=True))
 
 
 def _uplinks(

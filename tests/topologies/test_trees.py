@@ -65,5 +65,5 @@ def test_every_node_has_a_place_of_its_own_to_the_right_of_its_parent(failed):
     tree = shortest_path_tree(paper_tree(), "source", frozenset(failed))
     places = tree_positions(tree)
     assert len({tuple(place) for place in places.values()}) == len(places)
-    assert places.keys() == {"source", *tree.nodes, *tree.populations}
+    assert places.keys() == {"source", *tree.nodes}
     assert all(places[node][0] == len(tree.route(node)) for node in tree.nodes)
