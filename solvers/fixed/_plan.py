@@ -16,6 +16,7 @@ from solvers.fixed._problem import Matrix, Problem, Solution
 LEAST_TARGET, GREATEST_TARGET = 1e-12, 0.9
 
 _WATCHED_ROUTES = 1_000
+_TRADE_UP_TO = 500_000  # entries of the matrix; past that, a few circuits are not worth the wait
 # Up to this many links × entries of the matrix, every link's last circuit is tried by solving.
 _TRY_ALL = 500_000
 # Past it, a circuit is known to be needed if this share of its predicted effect breaks the target.
@@ -128,6 +129,8 @@ class _Search:
 
     def trade(self) -> bool:
         """Give a link one more circuit wherever that lets two or more others go."""
+        if self.budget.circuits.nnz > _TRADE_UP_TO:
+            return False
         slack, free = self.slack, self.spare.copy()
         moves = []
         for link in np.flatnonzero(self.budget.least):

@@ -60,8 +60,9 @@ def all_charts(sight: Sight) -> dict[str, Callable[[], Card]]:
 
 
 def all_tabs(sight: Sight) -> dict[str, Callable[[], Table | Content]]:
-    """The tabs of the page and its parts."""
-    return {title: make for part in sight.app.parts for title, make in part.tabs(sight).items()}
+    """The tabs of the page and its parts, with the explanation last."""
+    tabs = [tab for part in sight.app.parts for tab in part.tabs(sight).items()]
+    return dict(sorted(tabs, key=lambda tab: tab[0] == "How it is computed"))
 
 
 def _chosen(options: Mapping[str, Any], wanted: str) -> str:
