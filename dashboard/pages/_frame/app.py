@@ -56,6 +56,10 @@ class Part:
     settings: ClassVar[Mapping[str, str]] = {}
     """This part's settings in `sight.view`, with their defaults. No field may share a name."""
 
+    def opening(self, app: "App", query: Mapping[str, str]) -> Mapping[str, str]:
+        """A URL's parameters, with whatever this part's own settings stand for."""
+        return query
+
     def header(self, sight: Sight) -> Content:
         """Buttons for the top bar."""
         return None

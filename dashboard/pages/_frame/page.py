@@ -66,6 +66,8 @@ class Page(App):
 
     def open(self, query: Mapping[str, str]) -> State:
         """A bare address opens the first preset. A link keeps its sound fields and names the rest."""
+        for part in self.parts:
+            query = part.opening(self, query)
         view = {k: v for k, v in query.items() if k in self.default_view}
         fields = {k: v for k, v in query.items() if k not in view and k != "baseline"}
         first, faults = next(iter(self.presets)), []
