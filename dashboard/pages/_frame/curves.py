@@ -34,6 +34,7 @@ def blocking_card(
     references: Mapping[str, tuple[Scenario, str]] | None = None,
     scenario: Scenario | None = None,
     baseline: Scenario | None = None,
+    count: int = _FORMULA_POINTS,
 ) -> Card:
     """Blocking against `field`, whose name and unit are `label`.
 
@@ -44,7 +45,7 @@ def blocking_card(
     scenario = scenario or sight.scenario
     here = getattr(scenario, field)
     log_x = scenario.param[field].log if log_x is None else log_x
-    lines, points = sweep_values(sight, scenario, field, span, log_x)
+    lines, points = sweep_values(sight, scenario, field, span, log_x, count)
     shown = shown_classes(sight, classes)
     series: list[Series] = []
     curves: list[Curve] = []
@@ -139,8 +140,9 @@ def sweep_values(
     field: str,
     span: tuple[float, float] | None = None,
     log: bool = False,
+    count: int = _FORMULA_POINTS,
 ) -> tuple[Sequence[float], Sequence[float]]:
-    """Where to solve the formulas, and where to simulate. A scenario's own sweep comes first."""
+    """`count` places for the formulas, and a few to simulate. A scenario's own sweep is first."""
     whole, listed = scenario.param[field].whole, ()
     if scenario.sweep == field and scenario.values:
         listed = tuple(sorted(set(scenario.values)))[:_MOST_LISTED]
@@ -155,4 +157,4 @@ def sweep_values(
         return sorted({round(spot) if whole else spot for spot in (*rounded, *also)})
 
     simulated = [round(x) if whole else x for x in listed[:: len(listed) // 12 + 1]]
-    return spaced(_FORMULA_POINTS, *listed), simulated or spaced(_SIMULATED_POINTS)
+    return spaced(count, *listed), simulated or spaced(_SIMULATED_POINTS)

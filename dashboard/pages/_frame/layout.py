@@ -153,9 +153,10 @@ def legend_and_note(card: Card) -> tuple[dict[str, tuple[Style, str]], str]:
 
 def _card_foot(sight: Sight, card: Card) -> Markup:
     plot, (entries, note) = card.plot, legend_and_note(card)
+    scales = [plot.scale] if isinstance(plot, Chart) else [plot.node_scale, plot.scale]
     legend = [tag("span", swatch(sight, *entry), label) for label, entry in entries.items()]
     return join(
-        tag("div", legend, colour_key(plot.scale) if plot.scale else None, class_="legend"),
+        tag("div", legend, (colour_key(scale) for scale in scales if scale), class_="legend"),
         tag("p", note, class_="note", title=note),
     )
 
