@@ -59,6 +59,7 @@ METHOD_STYLES = {
 }
 REFERENCE = Style(MUTED, "dotted")
 """For a line that is there for comparison, such as shortest-path routing."""
+SECOND_REFERENCE = Style(RED, "dashed", "square")
 
 
 @dataclass(frozen=True)

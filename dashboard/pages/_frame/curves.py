@@ -11,7 +11,7 @@ from dashboard.pages._frame.html import progress, select, switcher
 from dashboard.pages._frame.sight import Curve, Sight
 from dashboard.plots._chart import Chart, Series
 from dashboard.plots._picture import Axis
-from dashboard.plots._style import METHOD_STYLES, REFERENCE, Style
+from dashboard.plots._style import METHOD_STYLES, REFERENCE, SECOND_REFERENCE, Style
 from dashboard.scenarios import Scenario
 from dashboard.scenarios._result import Answer
 
@@ -68,8 +68,8 @@ def blocking_card(
         formulas = [m for m in scenario.methods if not scenario._method(m).simulated]
         for method in formulas[:1]:
             draw(f"Baseline, {scenario._method(method).label}", Style("muted"), baseline, method)
-    for name, (other, method) in (references or {}).items():
-        draw(name, REFERENCE, other, method)
+    for rank, (name, (other, method)) in enumerate((references or {}).items()):
+        draw(name, SECOND_REFERENCE if rank else REFERENCE, other, method)
     for method in scenario.methods:
         draw(scenario._method(method).label, METHOD_STYLES[method], scenario, method)
         answer = sight.answers.get(method)
