@@ -1,8 +1,6 @@
 """The page of adaptive routing."""
 
-import dataclasses
 from collections.abc import Callable, Mapping
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -22,14 +20,11 @@ from dashboard.pages._frame.sight import Sight
 from dashboard.pages._frame.state import State
 from dashboard.pages._frame.table import Column, Table, blocking_columns, share
 from dashboard.pages._network import NetworkPage, chosen_link, usual_load
-from dashboard.plots._chart import Chart
-from dashboard.plots._style import RED, Style
 from dashboard.scenarios._adaptive import Adaptive
 from dashboard.scenarios._adaptive_routes import few_choices, hops_needed
 from dashboard.scenarios._fields import Whole
 from topologies import Network
 
-_NO_RESERVATION = "No reservation"
 _RESERVATION_SLIDERS = 4  # any more wait under "More"
 _QUICK_NODES = 100
 _QUICK_STATES = {"fpa": 50_000, "state-dependent": 10_000}  # links × circuits × classes
@@ -111,11 +106,11 @@ class AdaptivePage(NetworkPage):
         scenario = sight.scenario
         references = {"Shortest path": (shortest_paths(scenario), "fpa")}
         if any(scenario.reservation):
-            references[_NO_RESERVATION] = scenario.replace(reservation=0), _best_formula(scenario)
+            references["No reservation"] = scenario.replace(reservation=0), _best_formula(scenario)
         charts = self.blocking_charts(sight, references=references)
         if scenario.sweep != self.capacity_field(sight):
             charts = {"Against load": charts["Against load"]} | charts
-        return {title: partial(_restyled, make) for title, make in charts.items()}
+        return charts
 
     def diagram(self, sight: Sight) -> Card:
         tools = [self.method_chooser(sight), self.pair_chooser(sight)]
@@ -206,7 +201,7 @@ def _reservation_sliders(sight: Sight) -> list[Control]:
     scenario, whole = sight.scenario, Adaptive.param["reservation"]
     several, sliders = len(scenario.sizes) > 1, []
     for k, circuits in enumerate(_reservations(scenario), 1):
-        label = f"{whole.label}, class {k}" if several else whole.label
+        label = f"Reserve, class {k}" if several else whole.label
         bounds = {"bounds": whole.item.bounds, "softbounds": whole.item.softbounds}
         field = Whole(0, **bounds, label=label, doc=whole.doc)
         more = k > _RESERVATION_SLIDERS
@@ -216,18 +211,6 @@ def _reservation_sliders(sight: Sight) -> list[Control]:
             )
         )
     return sliders
-
-
-def _restyled(make: Callable[[], Card]) -> Card:
-    """The card with a colour of its own for the second of its two reference lines."""
-    card = make()
-    assert isinstance(card.plot, Chart)
-    style = Style(RED, "dashed", "square")
-    series = [
-        dataclasses.replace(s, style=style) if s.label == _NO_RESERVATION else s
-        for s in card.plot.series
-    ]
-    return dataclasses.replace(card, plot=dataclasses.replace(card.plot, series=series))
 
 
 def _route_table(sight: Sight) -> Table:

@@ -24,14 +24,15 @@ agree.
 
 $$B_{rs} = 1 - \sum_m q_{rms} \prod_{j \in m} a_{js}$$
 
-Real calls look before they choose, so FPA is too high wherever there is a real choice.
+Real calls look before they choose, so FPA is mostly too high where there is a real choice.
 
 ### State-dependent
 
 After Chung, Kashper and Ross (1993), what link $j$ is offered depends on its free circuits $f$:
 
-$$\nu_{js}(f) = \sum_{r,\, m \ni j} \lambda_{rs}\, P(m \text{ admits the call and wins} \mid f),
-\qquad n\, p_j(n) = \sum_s b_s\, \nu_{js}(C_j - n + b_s)\, p_j(n - b_s)$$
+$$\nu_{js}(f) = \sum_{r,\, m \ni j} \lambda_{rs}\, P(m \text{ admits the call and wins} \mid f)$$
+
+$$n\, p_j(n) = \sum_s b_s\, \nu_{js}(C_j - n + b_s)\, p_j(n - b_s)$$
 
 A call is lost when no route admits it. Links are taken to be independent, so a pair's routes must
 share none, and blocking below about 1% comes out too low.

@@ -77,4 +77,4 @@ def occupancy_chart(
         [Rule(x=circuits - reserved + 0.5, label="reserved")] if 0 < reserved <= circuits else []
     )
     x = Axis(f"Busy circuits, of {circuits:,}", limits=(first - 0.6, circuits + 0.6))
-    return Chart(x, Axis("Share of time", percent=True), series, rules=rules)
+    return Chart(x, Axis("Time", percent=True), series, rules=rules)

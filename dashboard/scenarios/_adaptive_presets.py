@@ -30,6 +30,7 @@ PRESETS = {
             "sweep": "load",
             "values": [0.25, 0.3, 0.35, 0.4, 0.45, 0.5, 0.55],
         },
+        {"sliders": "load,reservation-1"},
     ),
     "adaptive-table-1": Preset(
         "Table 1: five nodes",
@@ -46,7 +47,7 @@ PRESETS = {
         "Table 3: reservation",
         "Reservation on every route shuts out the large calls. The paper's FPA column differs.",
         _MESH | {"scale": 2, "reservation": [2, 4, 6], "reserve_first_route": True},
-        {"show": "each"},
+        {"show": "class 2"},
     ),
     "adaptive-table-4": Preset(
         "Table 4: 16 nodes",
@@ -64,7 +65,7 @@ PRESETS = {
     "adaptive-nsfnet": Preset(
         "NSFNet",
         "A sparse backbone, with the least hop limit that connects every pair.",
-        {"network": "nsfnet", "load": 0.025, "methods": ["fpa", "simulation"]},
+        {"network": "nsfnet", "load": 0.03, "methods": ["fpa", "simulation"]},
     ),
     "adaptive-internet2": Preset(
         "Internet2",
