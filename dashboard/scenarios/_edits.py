@@ -18,6 +18,11 @@ CIRCUITS = Whole(0, bounds=(0, MAX_CAPACITY))
 ERLANGS = Real(0, bounds=(0, MAX_ERLANGS))
 
 
+def unit(scenario: Scenario) -> str:
+    """What the model counts a link's capacity in."""
+    return "units" if scenario.model == "multicast" else "circuits"
+
+
 def link_circuits(scenario: Scenario) -> list[int]:
     """The circuits of each of the network's links, in service or not."""
     if scenario.model != "multicast":

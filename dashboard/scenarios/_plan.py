@@ -7,7 +7,7 @@ from itertools import count
 
 import numpy as np
 
-from dashboard.scenarios._edits import link_circuits, row_links, with_circuits
+from dashboard.scenarios._edits import link_circuits, row_links, unit, with_circuits
 from dashboard.scenarios._fields import ScenarioError
 from dashboard.scenarios._fixed import Fixed
 from dashboard.scenarios._headroom import check_target, worst
@@ -80,9 +80,11 @@ def propose(
 
     planned = applied(scenario, circuits, method)
     answer, now = planned._answer(method), link_circuits(scenario)
+    before = sum(now[j] for j in circuits)
+    whom = "viewer" if scenario.model == "multicast" else "pair"
     summary = (
-        f"{sum(circuits.values()):,} circuits in place of {sum(now[j] for j in circuits):,} keep "
-        f"every pair within {100 * target:.6g}% by {scenario._method(method).label}: "
+        f"{sum(circuits.values()):,} {unit(scenario)} in place of {before:,} "
+        f"keep every {whom} within {100 * target:.6g}% by {scenario._method(method).label}: "
         f"the worst loses {100 * worst(answer)[0]:.4g}%."
     )
     if idle := sum(not held for held in circuits.values()):

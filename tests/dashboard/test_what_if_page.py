@@ -36,7 +36,7 @@ def test_an_uploaded_network_is_edited_ranked_and_planned(model):
 
     ranking = all_tabs(sight)["Failures"]()
     assert sorted(ranking.columns[0].values) == ["Hub – X", "Hub – Y", "X – Y", "Y – Z"]
-    assert diagram_card(sight).plot.scale.title == "Planned circuits"
+    assert diagram_card(sight).plot.scale.title == "Planned capacity"
     planned = act(sight, "apply_plan")
     assert worst(planned.shown)[0] <= 0.02
     assert "as planned" in planned.app.screen(planned).regions["banner"]

@@ -20,6 +20,7 @@ from dashboard.scenarios._edits import (
     ERLANGS,
     link_circuits,
     offered,
+    unit,
     with_circuits,
     with_demand,
     with_failure,
@@ -83,7 +84,7 @@ def _link_tools(sight: Sight, link: int) -> Content:
     else:
         switch = button("Fail", "fail", value=link, title="Take this link out of service")
     return (
-        _box("circuits", str(circuits), "circuits", "The circuits of this link"),
+        _box("circuits", str(circuits), unit(sight.scenario), "The capacity of this link"),
         switch,
         button("✕", "view", "link", aria_label="Let go of this link", title="Let go of this link"),
     )
@@ -115,10 +116,10 @@ def _pair_tools(sight: Sight, a: str, b: str) -> Content:
     )
 
 
-def _box(action: str, text: str, unit: str, about: str) -> Content:
+def _box(action: str, text: str, after: str, about: str) -> Content:
     wiring = {"data_action": action, "data_name": f"edited-{action}", "aria_label": about}
     box = tag("input", type="text", inputmode="decimal", value=text, **wiring)
-    return tag("label", box, unit, class_="amount", title=about, data_key=action)
+    return tag("label", box, after, class_="amount", title=about, data_key=action)
 
 
 def _with_difference(sight: Sight, card: Card) -> Card:

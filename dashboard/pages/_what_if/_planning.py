@@ -20,14 +20,14 @@ from dashboard.pages._what_if._stepwise import stepwise
 from dashboard.plots._numbers import number, percent
 from dashboard.plots._style import CHANGE, Scale
 from dashboard.scenarios import ScenarioError
-from dashboard.scenarios._edits import link_circuits
+from dashboard.scenarios._edits import link_circuits, unit
 from dashboard.scenarios._fields import Real
 from dashboard.scenarios._headroom import Headroom, formulas, headroom, worst
 from dashboard.scenarios._plan import Proposal, applied, propose
 from solvers.fixed._plan import GREATEST_TARGET, LEAST_TARGET
 
 _PERCENT = Real(1, bounds=(100 * LEAST_TARGET, 100 * GREATEST_TARGET))
-_CIRCUITS = Scale("Planned circuits", -1, 1, ("half", "same", "twice"), CHANGE.ramp)
+_CIRCUITS = Scale("Planned capacity", -1, 1, ("half", "same", "twice"), CHANGE.ramp)
 _EACH = {"clos": "every class", "multicast": "every viewer and channel", "burst": ""}
 
 
@@ -66,11 +66,11 @@ class Planning(Part):
             math.log2(max(then[j], 0.1) / max(held, 0.1)) if j in then else math.nan
             for j, held in enumerate(now)
         ]
-        tips = [f"Planned: {then.get(j, held):,} circuits" for j, held in enumerate(now)]
+        tips = [f"Planned: {then.get(j, held):,}" for j, held in enumerate(now)]
         card = recoloured(
             sight, card, ratios, _CIRCUITS, tips, 1e-12, lambda j, _: _signed(then[j] - now[j])
         )
-        return dataclasses.replace(card, note="The circuits that the plan adds and takes away.")
+        return dataclasses.replace(card, note="What the plan adds and takes away.")
 
     def tabs(self, sight: Sight) -> dict[str, Callable[[], Table | Content]]:
         if _target(sight) is None or "network" not in sight.scenario.param:
@@ -161,7 +161,7 @@ def _circuits_that_fit(sight: Sight, target: float) -> Content:
     else:
         total = sum(proposal.circuits.values())
         content = (
-            f"The links are as planned, with {total:,} circuits.",
+            f"The links are as planned, with {total:,} {unit(sight.scenario)}.",
             _confirmation(sight, target),
         )
     return tag("p", content, id="planned")
@@ -176,10 +176,12 @@ def _confirmation(sight: Sight, target: float) -> Content:
     rows = answer["demand"]
     row = np.nanargmax(rows.blocking)
     low, high = np.asarray(rows.low)[row], np.asarray(rows.high)[row]
-    verdict = "within" if high <= target else "above" if low > target else "too close to tell from"
+    verdict = "within the target" if high <= target else "consistent with the target"
+    if low > target:
+        verdict = "above the target, as the worst of many can also be by chance"
     return (
         f" Simulated, the worst is {worst(answer)[1]}: {percent(rows.blocking[row])} "
-        f"({percent(low)} to {percent(high)}), {verdict} the target."
+        f"({percent(low)} to {percent(high)}), {verdict}."
     )
 
 
@@ -193,7 +195,7 @@ def _planned_links(sight: Sight) -> Table:
     columns = [
         Column("From", np.array([links[j].a for j in indices], dtype=object)),
         Column("To", np.array([links[j].b for j in indices], dtype=object)),
-        Column("Circuits now", now),
+        Column("Capacity now", now),
         Column("Planned", then),
         Column("Change", then - now, _signed),
     ]
