@@ -18,7 +18,12 @@ TIMELINE_ROWS = 6
 _MOST_DOTS = 48  # in a row of the diagram
 _MOST_WAVELENGTHS = 8
 _SEAM = 0.015  # drawn between two bursts of a source, however short the gap
-_PROBABILITY = Scale("Probability", 1e-9, 1, ("10⁻⁹", "10⁻⁶", "0.001", "1"), log=True)
+# From the narrowest to the widest: a small chain has no rare states, and needs the contrast.
+_PROBABILITY_SCALES = (
+    Scale("Probability", 1e-3, 1, ("0.1%", "1%", "10%", "100%"), log=True),
+    Scale("Probability", 1e-6, 1, ("10⁻⁶", "0.01%", "1%", "100%"), log=True),
+    Scale("Probability", 1e-9, 1, ("10⁻⁹", "10⁻⁶", "0.1%", "100%"), log=True),
+)
 
 
 def switch_diagram(switch: Switch, wavelengths: int, loss: Loss | None) -> tuple[Diagram, bool]:
@@ -120,9 +125,10 @@ def states_chart(states: States | None) -> Chart:
     """π(i, j) as a heat map."""
     across, up = "Bursts carried, i", "Bursts being dumped, j"
     if states is None:
-        return Chart(Axis(across), Axis(up), scale=_PROBABILITY)
-    i, j = np.nonzero(states.probability >= _PROBABILITY.low)
+        return Chart(Axis(across), Axis(up))
+    i, j = np.nonzero(states.probability >= _PROBABILITY_SCALES[-1].low)
     chances = states.probability[i, j]
+    scale = next(scale for scale in _PROBABILITY_SCALES if scale.low <= chances.min())
     left, right, bottom, top = (
         edges[index + side]
         for edges, index in ((states.busy, i), (states.dumped, j))
@@ -132,11 +138,9 @@ def states_chart(states: States | None) -> Chart:
         f"{_run(i0, i1)} carried, {_run(j0, j1)} dumped: {percent(chance)}"
         for i0, i1, j0, j1, chance in np.column_stack([left, right, bottom, top, chances]).tolist()
     ]
-    cells = Tiles(
-        left - 0.5, right - 0.5, bottom - 0.5, top - 0.5, _PROBABILITY.colours(chances), tips
-    )
+    cells = Tiles(left - 0.5, right - 0.5, bottom - 0.5, top - 0.5, scale.colours(chances), tips)
     x, y = _whole_axis(across, left, right), _whole_axis(up, bottom, top)
-    return Chart(x, y, tiles=[cells], scale=_PROBABILITY)
+    return Chart(x, y, tiles=[cells], scale=scale)
 
 
 def _run(first: float, end: float) -> str:

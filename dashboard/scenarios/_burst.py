@@ -157,8 +157,8 @@ class Burst(Scenario):
             notices.append("With one wavelength, conversion changes nothing. Set wavelengths.")
         if "jet" in self.methods and self.distribution != "exponential":
             notices.append(
-                f"JET's chain is exact for exponential periods, and these are {self.distribution}. "
-                "Only its simulation takes that into account."
+                f"JET's chain is exact for exponential periods only. For {self.distribution} "
+                "ones, go by its simulation."
             )
         return tuple(notices)
 
