@@ -27,13 +27,15 @@ _BROWSERS = (
 _PATIENCE_SECONDS = 240  # on a new machine, the first page waits for the compiler
 
 _LAYER = """([slot, layer]) => {
-  const figure = [...Bokeh.documents[0].all_models].find((m) => m.name == slot && m.renderers)
+  const live = Bokeh.documents[0].roots().flatMap((root) => [...root.references()])
+  const figure = live.find((m) => m.name == slot && m.renderers)
   const {data} = figure.renderers.find((renderer) => renderer.name == layer).data_source
   const plain = (v) => (typeof v == "object" ? Array.from(v, plain) : v)
   return Object.fromEntries(Object.entries(data).map(([name, column]) => [name, plain(column)]))
 }"""
 _ON_SCREEN = """([slot, x, y]) => {
-  const figure = [...Bokeh.documents[0].all_models].find((m) => m.name == slot && m.renderers)
+  const live = Bokeh.documents[0].roots().flatMap((root) => [...root.references()])
+  const figure = live.find((m) => m.name == slot && m.renderers)
   const view = Bokeh.index.find_one(figure), box = view?.el.getBoundingClientRect()
   if (!view?.has_finished()) return null
   return [box.left + view.frame.x_scale.compute(x), box.top + view.frame.y_scale.compute(y)]
