@@ -34,7 +34,13 @@ class ClosPage(Page):
     route = "clos"
     title = "Clos fabric"
     question = "How many calls find no way through a three-stage switch?"
-    settings: ClassVar[Mapping[str, str]] = {"show": "each", "lost": "", "draw": "0", "node": ""}
+    settings: ClassVar[Mapping[str, str]] = {
+        "lost": "",
+        "draw": "0",
+        "node": "",
+        "show": "each",
+        "sliders": "switches,load",
+    }
 
     def slow(self, scenario: Clos, method: str) -> bool:
         areas = sum(1 + len(entry.thresholds) for entry in scenario.classes)
@@ -110,8 +116,10 @@ class ClosPage(Page):
 
 def _class_summary(sight: Sight) -> Control:
     """The classes' sizes in a line, and the way to their table."""
+    mixed = any(c.source != "erlang" for c in sight.scenario.classes)
     sizes = [
         "→".join(str(size) for size in (c.size, *(step.size for step in c.thresholds[-1:])))
+        + f"\u00a0{c.source.title()}" * mixed
         for c in sight.scenario.classes
     ]
     text = ", ".join(sizes[:_MOST_SUMMARISED]) + ", …" * (len(sizes) > _MOST_SUMMARISED)

@@ -1,9 +1,8 @@
 """The Clos page's charts: blocking, its two causes, the formulas' error, and occupancy."""
 
-import dataclasses
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -34,6 +33,7 @@ _BUSIEST_ENGSET = 0.95  # Erlangs a source: nearer to 1, its calls come too fast
 _WIDEST = 0.25  # an error is drawn once the simulation is this sure of its own value
 _MOST_BARS = 200
 _MOST_TICKS = 12
+_LOG_TICKS = {k * 10.0**power: f"{k * 10**power:,}" for power in range(5) for k in (1, 2, 5)}
 _MOST_NAMED_LEVELS = 4
 _LEVEL_STYLES = {"Threshold": Style(RED, "dashed"), "Reservation": Style(RED)}
 _GLYPHS = dict(zip(MARKERS, "○□△◇▽⬡", strict=True))
@@ -44,8 +44,10 @@ def sweep_card(sight: Sight, field: str) -> Card:
     span, note = _span(sight, field)
     card = blocking_card(sight, field, _AXES[field], span=span, classes=len(sight.scenario.classes))
     assert isinstance(card.plot, Chart)
-    chart = dataclasses.replace(card.plot, series=_shaped_by_class(card.plot.series))
-    return dataclasses.replace(card, plot=chart, note=f"{card.note} {note}".strip())
+    chart = card.plot
+    if chart.x.log:  # over less than two decades, Bokeh's own ticks crowd together
+        chart = replace(chart, x=replace(chart.x, ticks=_LOG_TICKS))
+    return _by_class(sight.scenario, replace(card, plot=chart, note=f"{card.note} {note}"))
 
 
 def split_card(sight: Sight) -> Card:
@@ -103,14 +105,15 @@ def error_card(sight: Sight) -> Card:
     whose = f" in class {shown[0]}" if len(shown) == 1 and shown[0] else ""
     chart = Chart(
         Axis(_AXES["load"]),
-        Axis(f"Error{whose} (formula over simulation, less 1)", percent=True),
-        _shaped_by_class(series),
+        Axis(f"Error{whose} (formula / simulation − 1)", percent=True),
+        series,
         marker=scenario.load,
         rules=[Rule(y=0, style=Style(MUTED))],
     )
     bar = progress(simulated.progress, "Simulation") if simulated.progress < 1 else None
-    note = simulated.gaps or "Loads at which too few simulated calls were lost are left out."
-    return Card("Error against simulation", chart, (bar, class_chooser(sight, classes)), note)
+    note = simulated.gaps or "Points with too few simulated losses are left out."
+    tools = bar, class_chooser(sight, classes)
+    return _by_class(scenario, Card("Error against simulation", chart, tools, note))
 
 
 def occupancy_card(sight: Sight) -> Card:
@@ -134,32 +137,36 @@ def occupancy_card(sight: Sight) -> Card:
         y = binned(simulated.detail["occupancy"].value)
         series.append(Series("Simulation", x[y > 0], y[y > 0], METHOD_STYLES["simulation"]))
     levels = _levels(scenario)
-    for (kind, _), whose in levels.items():  # lines with no points, for the legend
-        label = f"{kind} of {whose}" if len(levels) <= _MOST_NAMED_LEVELS else kind
+    for (kind, level), whose in levels.items():  # lines with no points, for the legend
+        label = f"{kind} at {level:,}, {whose}" if len(levels) <= _MOST_NAMED_LEVELS else kind
         series.append(Series(label, [], [], _LEVEL_STYLES[kind]))
     chart = Chart(
         Axis(f"Busy units in a direction (of {scenario._units:,})"),
         Axis("Share of the time", log=sight.view["y"] == "log", percent=True),
         series,
-        rules=[Rule(n + 0.5, label=f"{n:,}", style=_LEVEL_STYLES[kind]) for kind, n in levels],
+        rules=[Rule(n + 0.5, style=_LEVEL_STYLES[kind]) for kind, n in levels],
     )
     note = f"Averaged over {step:,} occupancies at a time." if step > 1 else ""
     return Card("A direction's occupancy", chart, log_switcher(sight), note)
 
 
-def _shaped_by_class(series: Sequence[Series]) -> list[Series]:
-    """A marker for each class, shown in its tag: simulated points lie too far from their lines."""
-    markers = dict(zip(dict.fromkeys(s.tag for s in series if s.tag), MARKERS, strict=False))
-    return [
-        dataclasses.replace(
-            s,
-            style=dataclasses.replace(s.style, marker=markers[s.tag]),
-            tag=f"{_GLYPHS[markers[s.tag]]} {s.tag}",
-        )
-        if s.tag in markers
+def _by_class(scenario: Clos, card: Card) -> Card:
+    """Give each class's points a marker, as they lie far from their lines, and name its sources."""
+    assert isinstance(card.plot, Chart)
+    tags = dict.fromkeys(series.tag for series in card.plot.series if series.tag)
+    markers = dict(zip(tags, MARKERS, strict=False))
+    mixed = len({entry.source for entry in scenario.classes}) > 1
+    kinds = {f"class {k}": f", {c.source.title()}" for k, c in enumerate(scenario.classes, 1)}
+    shaped = [
+        replace(s, style=replace(s.style, marker=markers[s.tag]), tag=s.tag + kinds[s.tag] * mixed)
+        if s.tag in markers and s.tag in kinds
         else s
-        for s in series
+        for s in card.plot.series
     ]
+    key = ", ".join(f"{_GLYPHS[marker]}\u00a0{tag}" for tag, marker in markers.items())
+    pointed = any(series.tag and series.kind == "points" for series in shaped)
+    note = f"{key}. {card.note}" if pointed else card.note
+    return replace(card, plot=replace(card.plot, series=shaped), note=note.strip())
 
 
 def _levels(scenario: Clos) -> dict[tuple[str, int], str]:

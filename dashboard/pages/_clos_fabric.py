@@ -11,7 +11,7 @@ from dashboard.plots._numbers import number
 from topologies._clos import COLUMNS, ClosFabric
 
 CAUSES = {"any": "Any cause", "external": "External", "internal": "Internal"}
-_QUICK_CALLS = 150_000
+_QUICK_CALLS = 300_000
 _PATIENT_CALLS = 4_000_000
 
 
@@ -94,7 +94,7 @@ def _moment(sight: Sight) -> Job:
         key = ("fabric", question(scenario, "simulation", "calls"), until, draw, patience)
         return sight.later(key, lambda: scenario._state(until, draw, patience), lane)
 
-    quick = search(_QUICK_CALLS, AT_ONCE)
+    quick = search(_QUICK_CALLS // 2 if until else _QUICK_CALLS, AT_ONCE)  # the warm-up takes half
     found = quick.value and (until is None or quick.value.lost)
     return quick if found else search(_PATIENT_CALLS, SLOW)
 

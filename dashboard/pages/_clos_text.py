@@ -34,11 +34,11 @@ $$\pi = \big[1 - (1 - y)^2\big]^v, \qquad E_\text{in} = \pi\,(1 - y/v)\,\big[1 -
 The last term is what this page calls internal, so that the two parts add up.
 
 - **MDu** finds $y$ for each area as a class of its own, on a link without thresholds that is
-offered $1/v$ of what a direction admits. - **MD** offers the link $1/v$ of all the traffic, and
-divides the thresholds by $v$.
+  offered $1/v$ of what a direction admits.
+- **MD** offers the link $1/v$ of all the traffic, and divides the thresholds by $v$.
 
-Both put the external part too high, since they ignore that internal losses thin the traffic, and
-the internal part too low. The Split and Error charts show by how much.
+On the paper's fabric both put the external part too high, since they ignore that internal losses
+thin the traffic, and the internal part too low. The Split and Error charts show by how much.
 
 ### Simulation
 

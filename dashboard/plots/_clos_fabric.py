@@ -41,13 +41,16 @@ class _FabricDiagram(Diagram):
             numbers = [str(node % self.rows + 1) for node in nodes]
             picture.add("labels", x=x, y=y, text=numbers, text_color=colours, y_offset=1)
         if row > line:
-            above, noted = row > 5 * line, list(self.remarks)
-            beside = np.where(x[noted] < COLUMNS - 1, 1, -1) * (not above)
+            roomy, noted = row > 5 * line, list(self.remarks)
+            # Each remark keeps to the side that the call's links leave free.
+            ends = [node for node in nodes if self.node_colours[node] == ACCENT]
+            beside = np.where(x[noted] == 1, 1, -1) * (not roomy)
+            below = np.where(y[noted] < np.sum(y[ends]) / max(len(ends), 1), 1, -1) * roomy
             picture.add(
                 "labels",
                 x=x[noted], y=y[noted], text=list(self.remarks.values()),
                 text_align=[("center", "left", "right")[side] for side in beside],
-                x_offset=beside * (size / 2 + 3), y_offset=-(size / 2 + 0.8 * line) * above,
+                x_offset=beside * (size / 2 + 3), y_offset=below * (size / 2 + 0.8 * line),
             )  # fmt: skip
         return picture
 

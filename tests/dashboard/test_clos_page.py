@@ -37,7 +37,7 @@ def levels(sight):
         {"switches": "1", "node": "3"},
         {"switches": "20", "capacity": "12", "limited_inputs": "false", "methods": "md"},
         {"methods": "simulation", "y": "log", "show": "class 2", "lost": "x", "draw": "-1"},
-        {"classes": '[{"size": 1, "source": "engset", "sources": 200}]', "node": "999"},
+        {"classes": '[{"size": 8, "source": "engset", "sources": 25}]', "node": "999"},
         {"sweep": "switches", "values": "2,3", "lost": "any"},
     ],
 )
@@ -48,10 +48,15 @@ def test_everything_draws(query):
     for card in cards:
         picture = card.plot.picture(Look())
         assert np.isfinite([*picture.x.limits, *picture.y.limits]).all()
-    for tab in PAGE.tabs(sight):
-        assert "<table" in PAGE.screen(after(sight, ("view", "tab", tab))).regions["below"] or (
-            tab == "How it is computed"
-        )
+    rows = PAGE.tabs(sight)["Blocking"]().columns[0].values
+    assert len(rows) == 3 * len(sight.scenario.classes)
+    assert "nan" not in PAGE.screen(sight).regions["sentence"]
+
+
+def test_a_baseline_with_other_classes_stays_in_the_chart():
+    sight = after(opened(methods="mdu"), ("pin", "", ""), ("class", "class-5-remove", ""))
+    labels = [series.label for series in chart(sight, "Against load").series]
+    assert "Baseline, MDu" in labels
 
 
 def test_links_are_coloured_by_a_real_state():
