@@ -28,8 +28,8 @@ from solvers._arrays import Floats
 from topologies._routes import nodes_along
 
 _NOT_THE_PAPERS = {
-    "nsfnet": "Differs from the paper's own NSFNet (16 links), which is not published.",
-    "internet2": "Differs from the paper's own Internet2 (52 nodes), which is not published.",
+    "nsfnet": "This differs from the paper's own, unpublished NSFNet.",
+    "internet2": "This differs from the paper's own, unpublished Internet2.",
 }
 _SETS = {"J0": "J⁰", "J-": "J⁻", "J+": "J⁺"}
 _QUICK_DEMANDS = 20_000

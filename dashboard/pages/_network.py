@@ -79,12 +79,13 @@ class NetworkPage(Page):
         capacity, load = self.capacity_field(sight), scenario._load_field()
         options |= {"classes": len(scenario.sizes)}
         low, high = self.span(sight, load)
-        heavy = max(math.sqrt(low * high) * 3, getattr(scenario, load))
-        heavy = 2 ** math.ceil(math.log2(heavy / high) - 1e-9) * high  # steady while a slider moves
+        heavy = 2.5 * math.sqrt(low * high)
+        while heavy < getattr(scenario, load):  # by doublings, so that the axis seldom moves
+            heavy *= 2
         charts = {
             "Against capacity": lambda: blocking_card(sight, capacity, _AXES[capacity], **options),
             "Against load": lambda: blocking_card(
-                sight, load, _AXES[load], span=(heavy / 20, heavy), log_x=False, **options
+                sight, load, _AXES[load], span=(heavy / 10, heavy), log_x=False, **options
             ),
         }
         return dict(reversed(charts.items())) if scenario.sweep == load else charts

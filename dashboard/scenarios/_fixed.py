@@ -6,6 +6,7 @@ import numpy as np
 from scipy.sparse import csc_array
 
 from dashboard.scenarios._fields import Method, Methods, Whole
+from dashboard.scenarios._fixed_doubts import regime
 from dashboard.scenarios._fixed_presets import PRESETS
 from dashboard.scenarios._network import NetworkScenario
 from dashboard.scenarios._result import Answer
@@ -68,12 +69,9 @@ class Fixed(NetworkScenario):
         scopes = self._scopes(
             *self._pooled(blocking), blocking, solution.link_blocking, utilisation
         )
-        doubts = self._doubts(method, solution)
+        warning = regime(self, method).warning
+        doubts = (warning,) if warning else ()
         return Answer(scopes, solution.converged, solution.iterations, doubts, solution)
-
-    def _doubts(self, method: str, solution: fixed.Solution) -> tuple[str, ...]:
-        """Say so where the accuracy table shows a method to be poor."""
-        return ()
 
     def _simulation(self, method: str) -> Simulation:
         return fixed.simulate(

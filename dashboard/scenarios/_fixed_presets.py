@@ -11,7 +11,7 @@ _TABLE_II_LINKS = (("A", "B", 47, 20_000), ("C", "D", 38, 20_000), ("E", "F", 71
 PRESETS = {
     "nsfnet": Preset(
         "NSFNet",
-        "The paper's first experiment: as links grow, simulation meets EFPA, and EFPA meets A-EFPA.",
+        "The paper's first experiment: as links grow, simulation, EFPA and A-EFPA meet.",
         {"network": "nsfnet", "capacity": 100, "load": 0.03, "methods": _PAPER_METHODS},
     ),
     "internet2": Preset(

@@ -37,8 +37,8 @@ def split_model(data: Any) -> tuple[type[Scenario], dict[str, Any]]:
 def from_dict(data: Mapping[str, Any]) -> Scenario:
     """A scenario from the contents of its file. It reads no other file.
 
-    >>> result = from_dict({"model": "fixed", "network": "link", "capacity": 15, "load": 1 / 3}).solve()
-    >>> round(result.rows[0]["blocking"], 6)
+    >>> scenario = from_dict({"model": "fixed", "network": "link", "capacity": 15, "load": 1 / 3})
+    >>> round(scenario.solve().rows[0]["blocking"], 6)
     0.036497
     """
     kind, fields = split_model(data)

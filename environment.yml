@@ -1,0 +1,26 @@
+# conda env create -f environment.yml
+name: busytone
+channels:
+  - conda-forge
+dependencies:
+  - python>=3.11
+  - bokeh>=3.9,<4
+  - charset-normalizer>=3.4
+  - defusedxml>=0.7
+  - holoviews>=1.23,<2
+  - ifaddr>=0.2
+  - markdown-it-py>=3
+  - markupsafe>=2.1
+  - mdit-py-plugins>=0.4
+  - networkx>=3.4
+  - numba>=0.61
+  - numpy>=2.0
+  - openpyxl>=3.1
+  - panel>=1.9,<2
+  - param>=2.3,<3
+  - scipy>=1.14
+  - tqdm>=4.66
+  - pip
+  - pip:
+      - topohub>=1.5
+      - -e .

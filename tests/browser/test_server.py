@@ -1,0 +1,69 @@
+"""The server as a class meets it."""
+
+import asyncio
+from concurrent.futures import ThreadPoolExecutor
+from urllib.parse import urlsplit
+
+import pytest
+from tornado.httpclient import HTTPClientError, HTTPRequest
+from tornado.websocket import websocket_connect
+
+from benchmarks._browser import Tab, running_server
+from benchmarks._student import session_token
+from dashboard import server as server_module
+from dashboard.scenarios._models import MODELS
+
+UNLABELLED = """() => [...document.querySelectorAll("input, select, button")]
+  .filter((e) => e.type != "hidden")
+  .filter((e) => {
+    const label = e.ariaLabel || e.labels?.[0]?.textContent || (e.matches("button") && e.textContent)
+    const help = e.title || document.getElementById(e.getAttribute("aria-describedby"))?.textContent
+    return !label || (e.closest("aside") && !help) || e.tabIndex < 0
+  }).map((e) => e.outerHTML)"""
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_every_page_fits_1024_pixels_and_labels_its_controls(open_tab, model):
+    tab = open_tab(f"/{model}", size=(1024, 768))
+    assert tab.page.evaluate(UNLABELLED) == []
+    assert tab.page.evaluate("document.documentElement.scrollWidth") <= 1024
+    box = tab.page.locator(".card.right").bounding_box()
+    assert box["y"] + box["height"] <= 768
+
+
+def test_a_page_comes_back_after_a_restart_and_ctrl_c_is_clean(chromium):
+    with running_server() as first:
+        tab = Tab(chromium, first.url).go("/fixed").type("capacity", 777)
+        tab.page.wait_for_url("**capacity=777*")
+        before = tab.total("efpa")
+    assert (first.process.returncode, "Traceback" in first.output()) == (0, False)
+    tab.page.wait_for_selector("#offline", state="visible")
+    with running_server("--port", str(urlsplit(first.url).port)):
+        tab.page.wait_for_selector("#offline", state="hidden")
+        assert tab.answered().total("efpa") == before
+        tab.close()
+
+
+def test_a_websocket_from_another_origin_is_refused(server):
+    async def connect(origin):
+        token = await session_token(f"{server.url}/fixed")
+        request = HTTPRequest(
+            f"{server.url.replace('http', 'ws')}/fixed/ws", headers={"Origin": origin}
+        )
+        (await websocket_connect(request, subprotocols=["bokeh", token])).close()
+
+    def on_own_thread(origin):  # Playwright holds this thread's event loop
+        with ThreadPoolExecutor(1) as pool:
+            pool.submit(asyncio.run, connect(origin)).result()
+
+    on_own_thread(server.url)
+    with pytest.raises(HTTPClientError, match="403"):
+        on_own_thread("http://localhost:1")
+
+
+def test_students_are_told_the_addresses_that_reach_them(monkeypatch):
+    ips = [server_module.ifaddr.IP(ip, 24, "") for ip in ("127.0.0.1", "192.0.2.7", "169.254.1.1")]
+    adapters = [server_module.ifaddr.Adapter("", "", ips)]
+    monkeypatch.setattr(server_module.ifaddr, "get_adapters", lambda: adapters)
+    assert server_module._guest_hosts("0.0.0.0") == ["192.0.2.7"]
+    assert server_module._guest_hosts("127.0.0.1") == []
