@@ -16,9 +16,11 @@ from dashboard.pages._frame.curves import (
     sweep_values,
 )
 from dashboard.pages._frame.html import progress
-from dashboard.pages._frame.sight import Sight
+from dashboard.pages._frame.sight import Sight, question
+from dashboard.pages._frame.work import CURVES
 from dashboard.pages._multicast_tree import by_channel, chosen_population
 from dashboard.plots._chart import Chart, Rule, Series
+from dashboard.plots._numbers import number
 from dashboard.plots._picture import Axis
 from dashboard.plots._style import GREEN, METHOD_STYLES, MUTED, Style
 from dashboard.scenarios._multicast import Multicast
@@ -51,9 +53,11 @@ def charts(sight: Sight) -> dict[str, Callable[[], Card]]:
             log_x=False,
             classes=scenario.channels,
             noun="channel",
+            count=_points(scenario),
         )
         pooled = "" if chosen_population(sight) is None else "Over all populations."
-        return dataclasses.replace(card, note=card.note or pooled)
+        doubt = _unsettled(sight, field, span) if "simulation" in scenario.methods else ""
+        return dataclasses.replace(card, note=f"{card.note} {doubt}".strip() or pooled)
 
     return {
         "Against load": lambda: against("erlangs", _loads(scenario)),
@@ -71,8 +75,30 @@ def _loads(scenario: Multicast) -> tuple[float, float]:
 
 def _points(scenario: Multicast) -> int:
     """Fewer points on a curve, where each takes the exact method up to seconds."""
-    costly = 16 < scenario.channels <= multicast.MAX_EXACT_CHANNELS and "exact" in scenario.methods
-    return 7 if costly else 31
+    if "exact" not in scenario.methods:
+        return 31
+    return {18: 21, 19: 16, 20: 11, 21: 6, 22: 4}.get(scenario.channels, 31)
+
+
+def _unsettled(sight: Sight, field: str, span: tuple[float, float] | None) -> str:
+    """A word on the simulated points that cannot be trusted."""
+    scenario = sight.scenario
+
+    def doubt() -> str:
+        _, xs = sweep_values(sight, scenario, field, span)
+        stuck = [x for x in xs if not multicast.settles(*scenario._at(field, x)._problem)]
+        where = ", ".join(map(number, stuck))
+        return f"At {where}, channels stay on too long for the simulation to settle." * bool(stuck)
+
+    key = (
+        "unsettled",
+        field,
+        span,
+        scenario.sweep,
+        scenario.values,
+        question(scenario, "rla", field),
+    )
+    return sight.later(key, doubt, CURVES).value or ""
 
 
 def _channel_card(sight: Sight) -> Card:
@@ -129,7 +155,9 @@ def _error_card(sight: Sight) -> Card:
     scenario = sight.scenario
     refused = scenario.channels > multicast.MAX_EXACT_CHANNELS
     truth = "simulation" if refused or "exact" not in scenario.methods else "exact"
-    lines, points = sweep_values(sight, scenario, "erlangs", _loads(scenario))
+    lines, points = sweep_values(
+        sight, scenario, "erlangs", _loads(scenario), count=_points(scenario)
+    )
     xs = lines if truth == "exact" else points
     curves = [sight.curve(scenario, "erlangs", xs, method, "error") for method in ("rla", truth)]
     shown, series = shown_classes(sight, scenario.channels), []
@@ -159,4 +187,5 @@ def _error_card(sight: Sight) -> Card:
         class_chooser(sight, scenario.channels, "channel"),
     )
     gaps = " ".join(curve.gaps for curve in curves if not curve.stale)
-    return Card("RLA's error against load", chart, tools, gaps)
+    doubt = _unsettled(sight, "erlangs", _loads(scenario)) if truth == "simulation" else ""
+    return Card("RLA's error against load", chart, tools, f"{gaps} {doubt}".strip())

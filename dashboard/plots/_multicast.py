@@ -14,7 +14,7 @@ from topologies import Network
 from topologies._routes import link_ends
 from topologies._trees import Tree, shortest_path_tree, tree_positions
 
-_MOST_NAMED = 30  # nodes; beyond that, only the source and the populations are named
+_MOST_NAMED = 30  # beyond so many nodes, only populations are named; beyond so many of them, none
 # Blues, so that a link's colour is not read off the key for blocking.
 _OCCUPANCY = dataclasses.replace(
     OCCUPANCY, ticks=("0%", "50%", "100%"), ramp=("#cfe2f0", "#8fbfe2", "#4592cb", "#1f5fa8")
@@ -42,17 +42,17 @@ def tree_diagram(
     scale = float(np.clip(min(16 / len(tree.populations), 40 / len(network.nodes)), 0.25, 1))
     colours, widths = np.full(count, FAINT, dtype=object), np.ones(count)
     colours[used] = _OCCUPANCY.colours(occupancy)
-    widths[used] = (2.5 + 5.5 * capacities / max(capacities.max(initial=0), 1)) * scale
+    widths[used] = (2.5 + 5.5 * capacities / max(capacities.max(initial=0), 1)) * max(scale, 0.4)
     colours[list(failed)], widths[list(failed)] = MUTED, 1.5
 
     looks = dict.fromkeys(network.names, (PAPER, 9 * scale, "circle"))
     for name, colour in zip(tree.populations, BLOCKING.colours(blocking), strict=True):
-        looks[name] = colour, 22 * scale, "circle"
+        looks[name] = colour, max(22 * scale, 7), "circle"
     looks[tree.source] = INK, 16, "square"
     fills, sizes, markers = zip(*looks.values(), strict=True)
     labels = [names.get(name, name) for name in network.names]
     if len(labels) > _MOST_NAMED:
-        ends = {tree.source, *tree.populations}
+        ends = {tree.source, *(tree.populations if len(tree.populations) <= _MOST_NAMED else names)}
         labels = [label * (name in ends) for name, label in zip(network.names, labels, strict=True)]
     return dataclasses.replace(
         _outline(network, tree.source),
@@ -67,6 +67,7 @@ def tree_diagram(
         link_tips=link_tips,
         link_labels={**dict.fromkeys(failed, "✕ failed"), **link_labels},
         scale=_OCCUPANCY,
+        node_scale=BLOCKING,
     )
 
 

@@ -83,7 +83,7 @@ class Multicast(Scenario):
         0,
         bounds=(0, MAX_CAPACITY),
         softbounds=(0, 10),
-        label="Extra at the source",
+        label="Extra at source",
         doc="Units added to C on the links that leave the source: by default 1 on paper-tree.",
     )
     capacity_scale = NetworkScenario.param["capacity_scale"].with_default(1.0)

@@ -36,6 +36,7 @@ PRESETS = {
         "A single link",
         "RLA is exact here. A popular channel is seldom refused, because it is usually on already.",
         {"network": "link", "capacity": 4, "erlangs": 5, "methods": _ALL},
+        {"chart": "By channel"},
     ),
     "multicast-unicast": Preset(
         "Multicast against unicast",
@@ -56,6 +57,7 @@ PRESETS = {
         "Twenty channels, exactly",
         "A million states on each link, which the paper called infeasible.",
         {"channels": 20, "capacity": 9, "source_extra": 2, "erlangs": 4, "methods": _ALL},
+        {"chart": "By channel"},
     ),
     "multicast-500": Preset(
         "Five hundred channels",

@@ -54,6 +54,11 @@ def test_the_error_chart_is_rla_over_exact():
     assert np.interp(2, series.x, series.y) == pytest.approx(rla / exact - 1, rel=1e-3)
 
 
+def test_a_curve_names_the_simulated_points_that_cannot_settle():
+    sight = look(erlangs=20, methods="simulation", calls=100)
+    assert all_charts(sight)["Against load"]().note.startswith("At 34, 44, 54, 64, channels")
+
+
 def test_blocking_by_channel_follows_the_chosen_population():
     def last_channel(population):
         chart = all_charts(look(**TABLE_1, population=population))["By channel"]().plot
