@@ -26,14 +26,19 @@ def query_text(pairs: Mapping[str, str]) -> str:
     return urlencode(pairs, safe=",:", quote_via=quote)
 
 
+def needed_fields(scenario: Scenario) -> list[str]:
+    """The methods, and the fields that would take another value if they were left out."""
+    values, fields = scenario._values(), scenario._fields()
+    changed = {k: v for k, v in values.items() if v != fields[k].default or k == "methods"}
+    implied = scenario._completed(dict(changed))  # some defaults depend on other fields
+    return [k for k, v in values.items() if k in changed or implied.get(k, v) != v]
+
+
 def scenario_query(scenario: Scenario) -> dict[str, str]:
-    """The fields that differ from their defaults, and always the version and the methods."""
-    pairs = {"version": str(VERSION)}
-    for name, field in scenario._fields().items():
-        value = getattr(scenario, name)
-        if value != field.default or name == "methods":
-            pairs[name] = _written(field, value)
-    return pairs
+    """The version, and the fields that restore the scenario."""
+    fields = scenario._fields()
+    written = {k: _written(fields[k], getattr(scenario, k)) for k in needed_fields(scenario)}
+    return {"version": str(VERSION), **written}
 
 
 def scenario_from_query(
