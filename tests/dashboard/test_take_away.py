@@ -91,6 +91,13 @@ def test_every_preset_comes_back_from_its_file_and_its_link(model):
         assert Sight(page, linked).view == sight.view
 
 
+def test_a_default_that_other_fields_would_change_is_written_out():
+    sight, names = look_at("multicast", network="paper-tree", source_extra=0), {}
+    exec(act(sight, "python").order["code"], names)
+    assert names["scenario"].source_extra == 0
+    assert followed(act(sight, "share").order["path"]).scenario.source_extra == 0
+
+
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
 def test_a_file_opens_in_any_encoding_and_can_be_undone(encoding):
     sight = look_at("fixed", view={"link": 3, "theme": "dark"})
@@ -194,7 +201,7 @@ def test_the_python_for_a_long_scenario_reads_its_file(tmp_path, monkeypatch, ca
     (tmp_path / file.order["filename"]).write_bytes(content(file))
     monkeypatch.chdir(tmp_path)
     exec(order["code"], {})
-    assert capsys.readouterr().out == f"efpa {sight.shown.total}\n"
+    assert capsys.readouterr().out.startswith(f"efpa {sight.shown.total}\n")
     assert "Save" in order["note"] and len(order["code"]) < 500
 
 

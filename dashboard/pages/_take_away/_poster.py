@@ -10,6 +10,7 @@ from dashboard.pages._frame.app import Card
 from dashboard.pages._frame.html import Content, tag
 from dashboard.pages._frame.layout import legend_and_note
 from dashboard.pages._take_away._svg import LETTER_WIDTH, marker, picture_svg, shape, text
+from dashboard.plots._chart import Chart
 from dashboard.plots._style import DASHES, INK, MUTED, PAPER, RED, Look, Scale, Style
 
 _MARGIN = 18
@@ -32,7 +33,8 @@ def poster(
     entries, note = legend_and_note(card)
     for row in _legend_rows(entries, look):
         sheet.add(row, 21 * look.zoom)
-    for index, scale in enumerate(filter(None, (plot.scale, getattr(plot, "node_scale", None)))):
+    scales = [plot.scale] if isinstance(plot, Chart) else [plot.node_scale, plot.scale]
+    for index, scale in enumerate(filter(None, scales)):
         sheet.add(_colour_key(scale, look, f"{name}-{index}"), 36 * look.zoom)
     sheet.write(_INVITATION.sub("", note).strip(), 11.5, MUTED)
     width, height = look.width + 2 * _MARGIN, round(sheet.height + _MARGIN)
@@ -44,6 +46,7 @@ def poster(
         width=width,
         height=height,
         viewBox=f"0 0 {width} {height}",
+        preserveAspectRatio="xMidYMin",
         font_family=_FONTS,
         role="img",
         aria_label=card.title,
@@ -103,7 +106,7 @@ def _sample(style: Style, kind: str, x: float, y: float, look: Look) -> Markup:
 def _colour_key(scale: Scale, look: Look, name: str) -> Iterator[Markup]:
     zoom, last = look.zoom, len(scale.ramp) - 1
     width, size = 260 * zoom, 13 * zoom
-    left = (look.width - width + len(scale.title) * LETTER_WIDTH * size) / 2
+    left = (look.width - width) / 2 + 3 * size
     stops = (shape("stop", offset=i / last, stop_color=c) for i, c in enumerate(scale.ramp))
     yield tag("linearGradient", stops, id=f"{name}-ramp")
     yield text(scale.title, left - 14, size, size, look.colour(INK), text_anchor="end")

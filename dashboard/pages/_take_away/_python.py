@@ -4,6 +4,7 @@ import pprint
 import textwrap
 from typing import Any
 
+from dashboard.pages._frame.links import needed_fields
 from dashboard.pages._frame.sight import Sight
 from dashboard.pages._take_away._scenario_file import filename
 
@@ -30,10 +31,9 @@ def python_lines(sight: Sight) -> tuple[str, str]:
 
     if len(getattr(scenario, "demands", None) or ()) <= _MOST_DEMANDS:
         # The screen's figures are at the sliders' position, whatever the scenario sweeps.
-        fields = scenario.replace(about="", sweep=None, values=None, methods=methods).to_dict()
-        usual = {k: field.dump(field.default) for k, field in scenario._fields().items()}
-        usual["methods"] = None
-        lines = "".join(_entry(k, v) for k, v in fields.items() if v != usual.get(k))
+        shown = scenario.replace(about="", sweep=None, values=None, methods=methods)
+        names = ("version", "model", *needed_fields(shown))
+        lines = "".join(_entry(k, v) for k, v in shown.to_dict().items() if k in names)
         if len(lines) <= _MOST_CHARACTERS:
             return _program("from_dict", f"{{\n{lines}}}"), note
     name = filename(scenario)
