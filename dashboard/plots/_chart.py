@@ -1,6 +1,7 @@
 """Charts: lines, points with error bars, bars and coloured tiles between two axes."""
 
 import dataclasses
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
@@ -14,6 +15,7 @@ from dashboard.plots._style import ACCENT, DASHES, MUTED, PAPER, Look, Scale, St
 from solvers._arrays import Floats
 
 _DECADES_SHOWN = 12
+_RULE = Style(MUTED, "dashed")
 
 
 @dataclass(frozen=True)
@@ -43,7 +45,7 @@ class Rule:
     x: float | None = None
     y: float | None = None
     label: str = ""
-    style: Style = Style(MUTED, "dashed")
+    style: Style = _RULE
 
 
 @dataclass(frozen=True)
@@ -148,7 +150,7 @@ def _add_rule(picture: Picture, rule: Rule, x: tuple[float, float], y: tuple[flo
             text_baseline="bottom",
             angle=np.pi / 2 * upright,
             x_offset=-2 if upright else 4,
-            y_offset=-2,
+            y_offset=4 if upright else -2,
         )  # fmt: skip
 
 
@@ -163,10 +165,12 @@ def _add_series(picture: Picture, series: Series, y_limits: tuple[float, float])
     x, y, drawable = _shown(picture, series)
     style, zoom, alpha = series.style, picture.look.zoom, 0.3 if series.faded else 1.0
     if series.kind == "line":
+        # math.nan is one object, so a line that is the same compares equal and is not sent again.
+        heights = np.where(drawable, y, np.nan)[np.isfinite(y)].tolist()
         picture.add(
             "lines",
-            xs=[x[drawable | np.isfinite(y)].tolist()],
-            ys=[np.where(drawable, y, np.nan)[drawable | np.isfinite(y)].tolist()],
+            xs=[x[np.isfinite(y)].tolist()],
+            ys=[[v if math.isfinite(v) else math.nan for v in heights]],
             line_color=style.colour,
             line_dash=DASHES[style.dash],
             line_width=2.5 * zoom**1.5,
@@ -181,7 +185,8 @@ def _add_series(picture: Picture, series: Series, y_limits: tuple[float, float])
         low, high = np.clip(bounds, *sorted(y_limits))
         picture.add(
             "segments",
-            x0=x, x1=x, y0=low, y1=high, line_color=style.colour, line_width=1.5 * zoom, line_alpha=alpha,
+            x0=x, x1=x, y0=low, y1=high,
+            line_color=style.colour, line_width=1.5 * zoom, line_alpha=alpha,
         )  # fmt: skip
     if series.kind == "bars":
         picture.add(
@@ -239,5 +244,6 @@ def _add_tags(picture: Picture, every: Sequence[Series], y_limits: tuple[float, 
         taken[series.tag] = x[i], height
         picture.add(
             "labels",
-            x=[x[i]], y=[y[i]], text=series.tag, text_align="right", text_baseline="bottom", y_offset=-4,
+            x=[x[i]], y=[y[i]], text=series.tag,
+            text_align="right", text_baseline="bottom", y_offset=-4,
         )  # fmt: skip

@@ -5,11 +5,13 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dashboard.plots._picture import LABEL_PIXELS, Axis, Picture
+from dashboard.plots._labels import Wish, place_labels
+from dashboard.plots._picture import Axis, Picture
 from dashboard.plots._style import ACCENT, DASHES, INK, MUTED, PAPER, Look, Scale
 from solvers._arrays import Floats
 
@@ -17,8 +19,6 @@ _TAP_PIXELS = 14
 _MAP_STRETCH = 1.7  # wide countries would leave a square card half empty, and their links crowded
 _MOST_LABELS = 150
 _LONGEST_LABEL = 22
-# Where a label may stand, in order of preference: steps right and up from its node.
-_SIDES = ((0, 1), (0, -1), (1, 0), (-1, 0), (1, 1), (-1, 1), (1, -1), (-1, -1))
 
 
 @dataclass(frozen=True)
@@ -141,7 +141,6 @@ class Diagram:
         points, (a, b), look = np.asarray(self.points, float), self._ends, picture.look
         corner, unit = self._frame(look)
         pixels = (points - corner) / unit
-        space = _Space(look, pixels, node_radii, pixels[a], pixels[b])
         wanted = [(np.array(spot), None, text, MUTED) for *spot, text in self.captions]
         for j, text in self.link_labels.items():
             wanted.append(((points[a[j]] + points[b[j]]) / 2, link_radii[j], text, INK))
@@ -149,45 +148,30 @@ class Diagram:
         for i in np.argsort(-degrees, kind="stable"):
             if self.names[i]:
                 wanted.append((points[i], node_radii[i], _shortened(self.names[i]), MUTED))
-        rows = []
-        for spot, radius, text, colour in wanted[:_MOST_LABELS]:
-            offset = space.claim((spot - corner) / unit, radius, text)
-            if offset is not None:
-                rows.append((*spot.tolist(), *offset.tolist(), text, colour))
+        del wanted[_MOST_LABELS:]
+        spots = np.reshape([spot for spot, *_ in wanted], (-1, 2))
+        wishes = tuple(
+            Wish(x, y, None if radius is None else round(radius), len(text))
+            for (x, y), (_, radius, text, _) in zip(
+                _whole((spots - corner) / unit), wanted, strict=True
+            )
+        )
+        discs = _whole(np.column_stack([pixels, node_radii]))
+        offsets = place_labels(look, discs, tuple(self._ends.ravel().tolist()), wishes)
+        rows = [
+            (*spot, *offset, text, colour)
+            for spot, offset, (_, _, text, colour) in zip(
+                spots.tolist(), offsets, wanted, strict=True
+            )
+            if offset is not None
+        ]
         if rows:
             names = ("x", "y", "x_offset", "y_offset", "text", "text_color")
             picture.add("labels", **dict(zip(names, zip(*rows, strict=True), strict=True)))
 
 
-class _Space:
-    """The pixels of a diagram, in which labels find room one after another."""
-
-    def __init__(
-        self, look: Look, nodes: Floats, radii: Floats, starts: Floats, ends: Floats
-    ) -> None:
-        self.look, self.size = look, np.array([look.width, look.height])
-        self.centres, self.halves = nodes, np.column_stack([radii, radii])
-        steps = np.linspace(0, 1, max(600 // max(len(starts), 1), 3))[1:-1, None, None]
-        self.on_links = (starts + steps * (ends - starts)).reshape(-1, 2)
-
-    def claim(self, spot: Floats, radius: float | None, text: str) -> Floats | None:
-        """The offset at which the text covers no node or label, and as little of a link as can be."""
-        half = np.array([0.29 * len(text) + 0.25, 0.6]) * LABEL_PIXELS * self.look.zoom
-        offsets = np.zeros((1, 2))
-        if radius is not None:
-            sides = np.array(_SIDES)
-            offsets = sides * (half + (radius + 2) / np.hypot(*sides.T)[:, None])
-        centres = np.clip(spot + offsets, half, self.size - half)
-        covers = (np.abs(centres[:, None] - self.centres) < half + self.halves).all(2).any(1)
-        if covers.all() and radius is not None:
-            return None
-        crossings = (np.abs(centres[:, None] - self.on_links) < half + 3).all(2).sum(1)
-        centre = centres[np.argmin(crossings + 10_000 * covers)]
-        self.centres, self.halves = (
-            np.vstack([self.centres, centre]),
-            np.vstack([self.halves, half]),
-        )
-        return np.round(centre - spot) * (1, -1)  # the screen's y runs downward
+def _whole(rows: Floats) -> tuple[Any, ...]:
+    return tuple(map(tuple, np.rint(rows).astype(int).tolist()))
 
 
 def _shortened(name: str) -> str:

@@ -44,7 +44,8 @@ if (tick != 0 && (Math.abs(tick) < 0.99e-4 || Math.abs(tick) >= 1e9)) {
   const raised = [...String(+power)].map((c) => (c == "-" ? "⁻" : "⁰¹²³⁴⁵⁶⁷⁸⁹"[c])).join("")
   return (+mantissa == 1 ? "" : `${+mantissa}×`) + "10" + raised
 }
-const text = shown >= 1e6 ? `${shown / 1e6}M` : shown.toLocaleString("en", {maximumFractionDigits: 8})
+const options = {maximumFractionDigits: 8}
+const text = shown >= 1e6 ? `${shown / 1e6}M` : shown.toLocaleString("en", options)
 return text.replace("-", "−") + (percent ? "%" : "")
 """
 
@@ -68,9 +69,12 @@ class LiveFigure:
             name = renderer.name
             place, styles = LAYERS[name]
             rows = picture.layers.get(name) or {c: [] for c in (*place, *styles, "tip")}
-            if repr(rows) != self._shown.get(name):  # as text, where NaN equals NaN
-                renderer.data_source.data = {c: _packed(name, c, v) for c, v in rows.items()}
-                self._shown[name] = repr(rows)
+            before, self._shown[name] = self._shown.get(name, {}), rows
+            changed = {c: _packed(name, c, v) for c, v in rows.items() if v != before.get(c)}
+            if len(changed) == len(rows):
+                renderer.data_source.data = changed
+            elif changed:
+                renderer.data_source.data.update(changed)
         for name, axis in (("x", picture.x), ("y", picture.y)):
             if axis != self._shown.get(name):
                 _set_axis(axis, getattr(figure, f"{name}axis")[0], getattr(figure, f"{name}_range"))

@@ -72,7 +72,9 @@ def test_hover_and_tap_on_the_map(open_tab):
     tab = open_tab(FORMULAS).idle()
     tab.page.mouse.move(*tab.on_screen("left", *(place["Houston"] + place["Champaign"]) / 2))
     tip = tab.page.locator(".bk-tooltip-content", has_text="Houston").inner_text()
-    assert [word for word in ("100 circuits", "busy", "EFPA: 2.98%", "J⁰") if word not in tip] == []
+    blocking = solved()["link"].blocking[network.link_index("Houston", "Champaign")]
+    words = ("100 circuits", "busy", f"EFPA: {blocking:.2%}", "A-EFPA: 0% (in J⁰)")
+    assert [word for word in words if word not in tip] == []
     tab.tap(*place["Seattle"]).tap(*place["San Diego"])
     assert "Seattle → Palo Alto → San Diego" in tab.text("#sentence")
     assert len(tab.layer("left", "segments")["x0"]) == 15 + 2

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterable
 from functools import lru_cache
+from html import escape as _escaped
 from typing import Any, TypeAlias
 
 from markdown_it import MarkdownIt
-from markupsafe import Markup, escape
+from markupsafe import Markup
 from mdit_py_plugins.dollarmath import dollarmath_plugin
 
 Content: TypeAlias = str | Iterable["Content"] | None
@@ -17,11 +18,11 @@ _MARKDOWN.use(dollarmath_plugin, allow_labels=False)
 
 def tag(element: str, /, *children: Content, **attributes: Any) -> Markup:
     """`tag("a", text, href=url, class_="x")`. An attribute that is None or False is left out."""
-    written = "".join(
-        f' {name.rstrip("_").replace("_", "-")}="{"" if value is True else escape(value)}"'
-        for name, value in attributes.items()
-        if value is not None and value is not False
-    )
+    written = ""
+    for name, value in attributes.items():
+        if value is not None and value is not False:
+            text = "" if value is True else _escaped(str(value))
+            written += f' {name.rstrip("_").replace("_", "-")}="{text}"'
     rest = "" if element in _VOID else f"{_joined(children)}</{element}>"
     return Markup(f"<{element}{written}>{rest}")
 
@@ -34,7 +35,9 @@ def join(*children: Content) -> Markup:
 def _joined(content: Content) -> str:
     if content is None:
         return ""
-    return escape(content) if isinstance(content, str) else "".join(map(_joined, content))
+    if isinstance(content, str):
+        return content if isinstance(content, Markup) else _escaped(content)
+    return "".join([_joined(piece) for piece in content])
 
 
 @lru_cache(maxsize=256)
@@ -65,8 +68,13 @@ def switcher(
 
 def select(action: str, name: str, options: dict[str, str], chosen: str, /, **more: Any) -> Markup:
     """A drop-down list. `options` maps values to labels."""
-    listed = (tag("option", text, value=v, selected=v == chosen) for v, text in options.items())
+    listed = _options(tuple(options.items()), chosen)
     return tag("select", listed, data_action=action, data_name=name, **more)
+
+
+@lru_cache(maxsize=128)  # a list of nodes is long, and seldom changes
+def _options(options: tuple[tuple[str, str], ...], chosen: str) -> Markup:
+    return join(tag("option", text, value=v, selected=v == chosen) for v, text in options)
 
 
 def progress(share: float, label: str) -> Markup:
