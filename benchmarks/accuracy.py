@@ -10,9 +10,7 @@ from dashboard.scenarios._models import MODELS
 def main(models: list[str]) -> None:
     for model in models or MODELS:
         print(f"\n## {model.title()}\n")
-        print(
-            "| Method | Where | Against | Points | Median error | Range |\n|---|---|---|---|---|---|"
-        )
+        print("| Method | Where | Against | Points | Median error | Range |\n" + "|---" * 6 + "|")
         for row in import_module(f"benchmarks.accuracy_{model}").measure():
             cells = (row.method, row.where, row.truth, str(len(row.errors)))
             typical = f"{median(map(abs, row.errors)):.1%}"

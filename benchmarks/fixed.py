@@ -49,11 +49,11 @@ def _against_line() -> Iterator[Figure]:
     line = peer("line_solver.api.lossn")
     if line is None:
         return
-    small = _problem("line-4", 40, load=0.12)
+    large, small = _random_problem(60, 435, 100, 1.25), _problem("line-4", 40, load=0.12)
     for what, problem, ours, theirs, target in (
-        ("EFPA, 60 links and 435 routes", _random_problem(60, 435, 100, 1.25), fixed.efpa, line.lossn_erlangfp, "≥ 200×, goal 1,000×"),
+        ("EFPA, 60 links and 435 routes", large, fixed.efpa, line.lossn_erlangfp, "≥ 200×"),
         ("Exact, 3 links of 40 circuits", small, fixed.exact, line.lossn_manjunath, ""),
-    ):  # fmt: skip
+    ):
         circuits, erlangs, capacities = problem
         by_line = partial(theirs, erlangs, circuits.toarray(), capacities)
         seconds = best_seconds(partial(ours, *problem))

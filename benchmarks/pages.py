@@ -39,9 +39,8 @@ _MOVE_OURS = f"""async ([name, step]) => {{
   const started = performance.now()
   slider.value = +slider.value + step
   slider.dispatchEvent(new Event("input", {{bubbles: true}}))
-  await new Promise((done) => {{
-    new MutationObserver(done).observe(document.documentElement, {{attributeFilter: ["data-state"]}})
-  }})
+  const state = {{attributeFilter: ["data-state"]}}
+  await new Promise((done) => new MutationObserver(done).observe(document.documentElement, state))
   {_PAINTED}
   return (performance.now() - started) / 1000
 }}"""

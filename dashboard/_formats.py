@@ -2,11 +2,14 @@
 
 import csv
 import json
-import math
 from collections.abc import Iterable, Sequence
+from functools import cache
+from itertools import repeat
 from typing import Any, TextIO
 
-from dashboard.scenarios._result import COLUMNS, SUMMARY_SCOPES, Result
+import numpy as np
+
+from dashboard.scenarios._result import COLUMNS, SUMMARY_SCOPES, Result, Rows
 
 _WORST_ROWS = 15
 _TITLES = {
@@ -20,16 +23,33 @@ _TITLES = {
 
 
 def write_json(result: Result, out: TextIO) -> None:
-    """A row a line, so that half a million of them need not be held at once."""
-    for opening, items in (('{"rows": [', result._each_row()), ('], "runs": [', result.runs)):
-        out.write(opening)
-        out.writelines(f"{',' * bool(i)}\n{json.dumps(item)}" for i, item in enumerate(items))
-    out.write(f'], "notices": {json.dumps(result.notices)}}}\n')
+    """A row a line. Columns are encoded whole, since there may be half a million rows."""
+    out.write('{"rows": [')
+    separator = "\n"
+    for head, rows in result._blocks():
+        columns = rows.columns()
+        line = json.dumps(head)[:-1] + "".join(f', "{name}": %s' for name in columns) + "}"
+        for row in zip(*map(_encoded, columns.values()), strict=True):
+            out.write(separator + line % row)
+            separator = ",\n"
+    out.write(
+        f'],\n"runs": {json.dumps(result.runs)},\n"notices": {json.dumps(result.notices)}}}\n'
+    )
+
+
+def _encoded(column: list[Any]) -> list[str]:
+    return json.dumps(column, separators=("\n", ":"))[1:-1].splitlines()
 
 
 def write_csv(result: Result, out: TextIO) -> None:
     """The rows, with the contract's columns."""
-    write_cells(COLUMNS, ([row[name] for name in COLUMNS] for row in result._each_row()), out)
+    writer, inert = csv.writer(out, lineterminator="\n"), cache(_inert)
+    writer.writerow(COLUMNS)
+    for head, rows in result._blocks():
+        columns: dict[str, Iterable[Any]] = {name: repeat(value) for name, value in head.items()}
+        columns |= rows.columns()
+        names = {end: map(inert, columns[end]) for end in "ab"}
+        writer.writerows(zip(*(names.get(name, columns[name]) for name in COLUMNS), strict=False))
 
 
 def write_cells(header: Sequence[str], rows: Iterable[Sequence[Any]], out: TextIO) -> None:
@@ -50,24 +70,22 @@ def _inert(cell: Any) -> Any:
 
 def write_table(result: Result, out: TextIO) -> None:
     """A table for each scope, with a column for each method. Long ones show their worst rows."""
-    tables: dict[str, dict[tuple[Any, ...], dict[str, dict[str, Any]]]] = {}
-    for x, answer in result._answers:
-        for scope, rows in answer.scopes.items():
-            for index, row in enumerate(rows.records()):
-                key = (x, row["a"], row["b"], row["class"], index)
-                tables.setdefault(scope, {}).setdefault(key, {})[answer.method] = row
-    for scope, table in tables.items():
-        keys, title = list(table), _TITLES[scope]
-        if scope not in SUMMARY_SCOPES and len(keys) > _WORST_ROWS:
-            worst = {k: max(row["blocking"] or 0 for row in table[k].values()) for k in keys}
-            title += f": the worst {_WORST_ROWS} of {len(keys):,} (--format csv gives all)"
-            keys = sorted(keys, key=worst.__getitem__, reverse=True)[:_WORST_ROWS]
-        used = [i for i in range(4) if keys[0][i] is not None]
-        methods = list(dict.fromkeys(method for key in keys for method in table[key]))
-        lines = [[("x", "a", "b", "class")[i] for i in used] + methods]
-        for key in keys:
-            lines.append([printable(key[i]) for i in used])
-            lines[-1] += [_figure(table[key].get(method)) for method in methods]
+    tables: dict[str, dict[Any, dict[str, Rows]]] = {}
+    for head, rows in result._blocks():
+        tables.setdefault(head["scope"], {}).setdefault(head["x"], {})[head["method"]] = rows
+    for scope, by_x in tables.items():
+        title, lines = _TITLES[scope], []
+        for x, by_method in by_x.items():
+            worst = np.nan_to_num([rows.blocking for rows in by_method.values()]).max(axis=0)
+            shown = np.arange(len(worst))
+            if scope not in SUMMARY_SCOPES and len(worst) > _WORST_ROWS:
+                title += f": the worst {_WORST_ROWS} of {len(worst):,} (--format csv gives all)"
+                shown = np.argsort(-worst, kind="stable")[:_WORST_ROWS]
+            for row in zip(*(rows.records(shown) for rows in by_method.values()), strict=True):
+                keys = {"x": x} | {name: row[0][name] for name in ("a", "b", "class")}
+                keys = {name: printable(key) for name, key in keys.items() if key is not None}
+                lines = lines or [[*keys, *by_method]]
+                lines.append([*keys.values(), *map(_figure, row)])
         out.write(f"{title}\n{aligned(lines)}\n")
     seconds: dict[str, float] = {}
     for run in result.runs:
@@ -86,9 +104,9 @@ def printable(value: object) -> str:
     return "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(value))
 
 
-def _figure(row: dict[str, Any] | None) -> str:
-    if row is None or row["blocking"] is None:
+def _figure(row: dict[str, Any]) -> str:
+    if row["blocking"] is None:
         return "no calls"
-    if row["low"] is None or math.isnan(row["low"]):
+    if row["low"] is None:
         return f"{row['blocking']:.6g}"
     return f"{row['blocking']:.4g} ({row['low']:.4g} to {row['high']:.4g})"

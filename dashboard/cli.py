@@ -1,6 +1,8 @@
 """The `busytone` command."""
 
 import argparse
+import atexit
+import gc
 import io
 import json
 import os
@@ -20,6 +22,10 @@ _BAD_INPUT, _INTERRUPTED = 2, 130
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command with these arguments, or the process's own, and return its exit code."""
     arguments = _parser().parse_args(argv)
+    if argv is None:
+        # Start-up makes many objects and no garbage; looking for some takes a fifth of a short run.
+        gc.set_threshold(100_000)
+        atexit.register(gc.freeze)
     # The matrices are small, and threads that spin on them would take cores from the simulation.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if isinstance(sys.stdout, io.TextIOWrapper):

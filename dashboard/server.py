@@ -1,6 +1,7 @@
 """The web server behind `busytone`."""
 
 import errno
+import gc
 import ipaddress
 import logging
 import socket
@@ -14,6 +15,7 @@ from typing import Any
 import ifaddr
 import panel as pn
 from tornado.web import RedirectHandler
+from tornado.websocket import WebSocketClosedError
 
 from dashboard.pages._frame.app import App
 from dashboard.pages._frame.page import Page
@@ -41,7 +43,8 @@ def serve(
         raise refusal("--port", port, "Use a number from 1 to 65535.")
     site = apps(lessons)
     logging.basicConfig(level=logging.WARNING, format="%(name)s: %(message)s")
-    logging.getLogger("bokeh.server.views.ws").addFilter(_worth_telling)
+    for name in ("bokeh.server.views.ws", "asyncio", "tornado.application"):
+        logging.getLogger(name).addFilter(_worth_telling)
     # A thread that computes hands over to the one that answers sliders after 1 ms, not 5.
     sys.setswitchinterval(0.001)
     port = _free_port(host, port)
@@ -61,6 +64,8 @@ def serve(
         start=False,
         verbose=False,
     )
+    gc.freeze()  # what is loaded by now stays, so no collection need look at it again
+    gc.set_threshold(5_000)
     server.start()
     POOL.start()
     threading.Thread(target=_warm_up, args=(site.values(),), daemon=True).start()
@@ -79,7 +84,8 @@ def serve(
 
 def _worth_telling(record: logging.LogRecord) -> bool:
     """A tab that closes while it is being sent something is no cause for a warning."""
-    return "connection was closed" not in record.getMessage()
+    closed = record.exc_info and isinstance(record.exc_info[1], WebSocketClosedError)
+    return not closed and "connection was closed" not in record.getMessage()
 
 
 def _opener(app: App) -> Callable[[], Any]:

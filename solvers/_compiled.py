@@ -1,9 +1,12 @@
 """The one way in which inner loops are compiled."""
 
+import threading
+import time
 from collections.abc import Callable
 from typing import Any, TypeVar
 
 import numba
+from numba.core import event
 
 _Kernel = TypeVar("_Kernel", bound=Callable[..., Any])
 
@@ -27,3 +30,26 @@ def _compile(function: _Kernel, **extra: bool) -> _Kernel:
         return numba.njit(cache=True, **options)(function)
     except RuntimeError:  # neither the install folder nor the user's cache is writable
         return numba.njit(**options)(function)
+
+
+class _Loading(threading.local, event.Listener):
+    """The time that this thread has spent compiling kernels, or loading them from the cache."""
+
+    seconds, depth = 0.0, 0
+
+    def on_start(self, _: event.Event) -> None:
+        self.seconds -= 0 if self.depth else time.perf_counter()
+        self.depth += 1
+
+    def on_end(self, _: event.Event) -> None:
+        self.depth -= 1
+        self.seconds += 0 if self.depth else time.perf_counter()
+
+
+_LOADING = _Loading()
+event.register("numba:compiler_lock", _LOADING)
+
+
+def solving_clock() -> float:
+    """Seconds on a clock that stands still while kernels load, which they do only once."""
+    return time.perf_counter() - _LOADING.seconds

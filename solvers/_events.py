@@ -62,4 +62,5 @@ def choose(keep: Floats, alias: Ints, uniform: float) -> int:
     """Turn one uniform number in [0, 1) into an index, in proportion to the weights, in O(1)."""
     spot = uniform * len(keep)
     index = min(int(spot), len(keep) - 1)
-    return index if spot - index < keep[index] else alias[index]
+    other = alias[np.uint32(index)]  # read either way, which spares a branch that is a coin toss
+    return index if spot - index < keep[np.uint32(index)] else other

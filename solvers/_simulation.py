@@ -10,7 +10,6 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import betaincinv, stdtrit
 
 from solvers._arrays import Floats, counts
 from solvers._durations import LOGNORMAL
@@ -156,6 +155,8 @@ def estimate(tallies: Sequence[Tally]) -> Estimate:
     Where few calls were lost, or few carried, the interval is widened to Clopper and Pearson's,
     so its upper bound stays above zero when no call was lost.
     """
+    from scipy.special import betaincinv, stdtrit  # slow to load, and formulas do without it
+
     lost = np.array([tally.lost for tally in tallies], dtype=float)
     offered = np.array([np.broadcast_to(t.offered, lost.shape[1:]) for t in tallies], dtype=float)
     trials = np.zeros(lost.shape[1:])

@@ -112,6 +112,6 @@ def _read(path: Path, limit: int, where: str = "") -> bytes:
         ) from None
     if len(content) > limit:
         raise ScenarioError(
-            f"{where}{str(path)!r} is past the limit of {limit / 2**20:.0f} MiB. Use a smaller file."
+            f"{where}{str(path)!r} is over {limit / 2**20:.0f} MiB, the limit. Use a smaller file."
         )
     return content

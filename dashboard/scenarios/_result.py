@@ -46,19 +46,24 @@ class Rows:
         rows.classes = np.arange(1, len(rows.blocking) + 1)
         return rows
 
-    def records(self) -> Iterator[dict[str, Any]]:
-        """The rows one by one, as JSON can hold them."""
+    def columns(self, rows: slice | np.ndarray = slice(None)) -> dict[str, list[Any]]:
+        """Some or all of the rows, as lists that JSON can hold."""
         columns = {"a": self.a, "b": self.b, "class": self.classes, "blocking": self.blocking}
         columns |= {"low": self.low, "high": self.high}
         if self.utilisation is not None:
             columns["utilisation"] = self.utilisation
-        plain = [_plain(column, len(self.blocking)) for column in columns.values()]
-        return (dict(zip(columns, row, strict=True)) for row in zip(*plain, strict=True))
+        blank = [None] * len(self.blocking[rows])
+        return {
+            k: blank if column is None else _plain(column[rows]) for k, column in columns.items()
+        }
+
+    def records(self, rows: slice | np.ndarray = slice(None)) -> Iterator[dict[str, Any]]:
+        """As `columns`, row by row."""
+        columns = self.columns(rows)
+        return (dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True))
 
 
-def _plain(column: np.ndarray | None, length: int) -> list[Any]:
-    if column is None:
-        return [None] * length
+def _plain(column: np.ndarray) -> list[Any]:
     if column.dtype.kind == "f":
         return [None if math.isnan(value) else value for value in column.tolist()]
     return column.tolist()
@@ -106,7 +111,7 @@ class Result:
     @property
     def rows(self) -> list[dict[str, Any]]:
         """A dictionary for each number: x, method, scope, a, b, class, blocking, low and high."""
-        return list(self._each_row())
+        return [head | record for head, rows in self._blocks() for record in rows.records()]
 
     @property
     def runs(self) -> list[dict[str, Any]]:
@@ -118,8 +123,8 @@ class Result:
             for x, answer in self._answers
         ]
 
-    def _each_row(self) -> Iterator[dict[str, Any]]:
+    def _blocks(self) -> Iterator[tuple[dict[str, Any], Rows]]:
+        """The rows of each run and scope, with the keys that they share."""
         for x, answer in self._answers:
             for scope, rows in answer.scopes.items():
-                head = {"x": x, "method": answer.method, "scope": scope}
-                yield from (head | record for record in rows.records())
+                yield {"x": x, "method": answer.method, "scope": scope}, rows

@@ -1,7 +1,6 @@
 """What every model's scenario has in common."""
 
 import dataclasses
-import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -22,6 +21,7 @@ from dashboard.scenarios._fields import (
 )
 from dashboard.scenarios._result import Answer, Result
 from solvers import Simulation, Snapshot, SolverError
+from solvers._compiled import solving_clock
 from solvers._durations import DISTRIBUTIONS
 from topologies import NetworkError
 from topologies._network import nearest, shown
@@ -117,6 +117,8 @@ class Scenario(param.Parameterized):
         if self.sweep and not self.values:
             raise ScenarioError(f"sweep is {self.sweep!r}, but values is missing. List some.")
         points = [self._at(self.sweep, x) for x in self.values] if self.sweep else [self]
+        with plain_refusals():
+            notices = self._notices()
         tasks = [(point, method) for point in points for method in self.methods]
         # Whatever refuses should do so before the long simulations start.
         costs = [point._cost(method) for point, method in tasks]
@@ -132,9 +134,7 @@ class Scenario(param.Parameterized):
             done += costs[task] or 1
         xs = [getattr(point, self.sweep) if self.sweep else None for point, _ in tasks]
         found = [(x, answers[task]) for task, x in enumerate(xs)]
-        with plain_refusals():
-            notices = [*self._notices(), *_placed_notices(self.sweep, found)]
-        return Result(found, notices)
+        return Result(found, [*notices, *_placed_notices(self.sweep, found)])
 
     # What a model writes.
 
@@ -202,16 +202,16 @@ class Scenario(param.Parameterized):
 
     def _answers(self, method: str, threads: int | None = None) -> Iterator[Answer]:
         """A formula's one answer, or a simulation's answer so far after each short slice."""
-        seconds, started = 0.0, time.perf_counter()
+        seconds, started = 0.0, solving_clock()
         with plain_refusals():
             for answer in self._untimed_answers(method, threads):
-                seconds += time.perf_counter() - started
+                seconds += solving_clock() - started
                 notices = answer.notices
                 if not answer.converged:
                     label = self._method(method).label
                     notices = (f"{label} did not converge: do not trust its numbers.", *notices)
                 yield dataclasses.replace(answer, method=method, seconds=seconds, notices=notices)
-                started = time.perf_counter()
+                started = solving_clock()
 
     def _untimed_answers(self, method: str, threads: int | None) -> Iterator[Answer]:
         if not self._method(method).simulated:

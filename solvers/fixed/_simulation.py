@@ -13,9 +13,11 @@ from solvers._durations import EXPONENTIAL, distribution_code, duration, remaind
 from solvers._errors import TooLargeError
 from solvers._events import alias_table, choose, pop, push
 from solvers._simulation import Simulation, Tally, warm_up_calls
+from solvers.fixed._packing import Packing, admit, free_circuits, pack, release
 from solvers.fixed._problem import Matrix, Problem, one_each
 
 _MAX_IN_PROGRESS = 10_000_000
+_CALLS_PER_LOOK = 2  # at one link, for one size
 
 
 def simulate(
@@ -47,16 +49,14 @@ def simulate(
     # More calls than this are in progress with a chance below 1e-30.
     slots = math.ceil(rate + 12 * math.sqrt(rate) + 100)
     if np.diff(problem.circuits.indptr).all():
-        slots = min(slots, int(problem.capacities.sum()) + 1)
+        slots = min(slots, int(problem.capacities.sum()) + 2)
     if slots > _MAX_IN_PROGRESS:
         raise TooLargeError(
             f"The simulation would hold {slots:,} calls at once, and the limit is "
             f"{_MAX_IN_PROGRESS:,}. Use efpa, which is close on links this large."
         )
     routes = _Routes(
-        problem.circuits.indptr.astype(np.uint32),
-        problem.circuits.indices.astype(np.uint32),
-        problem.circuits.data.astype(np.int32),
+        pack(problem.circuits, problem.capacities),
         *alias_table(problem.erlangs if rate else np.ones_like(problem.erlangs)),
         rate,
     )
@@ -65,9 +65,7 @@ def simulate(
 
 
 class _Routes(NamedTuple):
-    starts: np.ndarray
-    links: np.ndarray
-    held: np.ndarray
+    packing: Packing
     keep: Floats
     alias: Ints
     rate: float
@@ -75,6 +73,7 @@ class _Routes(NamedTuple):
 
 class _State(NamedTuple):
     free: Ints
+    """Packed."""
     in_progress: Ints
     """The route of each call; a heap on `ends`, unless holding times are exponential."""
     ends: Floats
@@ -107,7 +106,7 @@ class _Replica:
         self.code, self.rng = code, rng
         links, sizes = len(self.capacities), problem.sizes
         self.state = _State(
-            self.capacities.copy(),
+            routes.packing.empty.copy(),
             np.zeros(slots, np.int64),
             np.zeros(0 if code == EXPONENTIAL else slots),
             np.zeros(1),
@@ -152,7 +151,7 @@ def _fill(routes: _Routes, state: _State, code: int, rng: np.random.Generator, t
     calls = 0
     for _ in range(tries):
         route = choose(routes.keep, routes.alias, rng.random())
-        if calls < len(state.in_progress) and _admit(routes, state.free, route):
+        if calls + 1 < len(state.in_progress) and admit(routes.packing, state.free, route):
             if code == EXPONENTIAL:
                 state.in_progress[calls] = route
             else:
@@ -167,18 +166,18 @@ def _advance_memoryless(
 ) -> None:
     """Exponential holding times need no clock: each call is as likely to end as any other."""
     calls, in_progress = state.counters[_CALLS], state.in_progress
+    per_rate = 1 / routes.rate
     while arrivals:
         event = rng.random() * (routes.rate + calls)
         if event < calls:
-            _release(routes, state.free, in_progress[int(event)])
-            calls -= 1
-            in_progress[int(event)] = in_progress[calls]
+            ending, calls = np.uint32(event), calls - 1
+            release(routes.packing, state.free, in_progress[ending])
+            in_progress[ending] = in_progress[np.uint32(calls)]
             continue
         arrivals -= 1
-        route = choose(routes.keep, routes.alias, (event - calls) / routes.rate)
-        if _arrive(routes, state, counts, route, calls):
-            in_progress[calls] = route
-            calls += 1
+        route = choose(routes.keep, routes.alias, (event - calls) * per_rate)
+        in_progress[np.uint32(calls)] = route
+        calls += _arrive(routes, state, counts, route, calls)
     state.counters[_CALLS] = calls
 
 
@@ -195,7 +194,7 @@ def _advance_timed(
     for _ in range(arrivals):
         now += rng.standard_exponential() / routes.rate
         while calls and state.ends[0] <= now:
-            _release(routes, state.free, pop(state.ends, state.in_progress, calls))
+            release(routes.packing, state.free, pop(state.ends, state.in_progress, calls))
             calls -= 1
         if not calls:
             now = 0.0  # under very light traffic the clock would outgrow a holding time's digits
@@ -210,36 +209,20 @@ def _advance_timed(
 def _arrive(routes: _Routes, state: _State, counts: _Counts, route: int, calls: int) -> bool:
     state.counters[_UNTIL_SAMPLE] -= 1
     if state.counters[_UNTIL_SAMPLE] <= 0:
-        _sample_links(state, counts)
-    admitted = calls < len(state.in_progress) and _admit(routes, state.free, route)
-    counts.offered[route] += 1
-    counts.lost[route] += not admitted
+        _sample_links(routes, state, counts)
+    admitted = calls + 1 < len(state.in_progress) and admit(routes.packing, state.free, route)
+    counts.offered[np.uint32(route)] += 1
+    counts.lost[np.uint32(route)] += not admitted
     return admitted
 
 
 @hot
-def _sample_links(state: _State, counts: _Counts) -> None:
+def _sample_links(routes: _Routes, state: _State, counts: _Counts) -> None:
     """Poisson arrivals see time averages, so every so many of them look at all the links."""
-    for j in range(len(state.free)):
-        counts.link_free[j] += state.free[j]
+    for j in range(len(counts.link_free)):
+        free = free_circuits(routes.packing, state.free, j)
+        counts.link_free[j] += free
         for k in range(len(counts.sizes)):
-            counts.link_full[j, k] += state.free[j] < counts.sizes[k]
+            counts.link_full[j, k] += free < counts.sizes[k]
     state.counters[_SAMPLES] += 1
-    state.counters[_UNTIL_SAMPLE] = counts.link_full.size
-
-
-@hot
-def _admit(routes: _Routes, free: Ints, route: int) -> bool:
-    entries = range(routes.starts[route], routes.starts[route + 1])
-    for e in entries:
-        if free[routes.links[e]] < routes.held[e]:
-            return False
-    for e in entries:
-        free[routes.links[e]] -= routes.held[e]
-    return True
-
-
-@hot
-def _release(routes: _Routes, free: Ints, route: int) -> None:
-    for e in range(routes.starts[route], routes.starts[route + 1]):
-        free[routes.links[e]] += routes.held[e]
+    state.counters[_UNTIL_SAMPLE] = _CALLS_PER_LOOK * counts.link_full.size

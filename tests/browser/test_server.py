@@ -16,7 +16,7 @@ from dashboard.scenarios._models import MODELS
 UNLABELLED = """() => [...document.querySelectorAll("input, select, button")]
   .filter((e) => e.type != "hidden")
   .filter((e) => {
-    const label = e.ariaLabel || e.labels?.[0]?.textContent || (e.matches("button") && e.textContent)
+    const label = e.ariaLabel || (e.matches("button") ? e : e.labels?.[0])?.textContent
     const help = e.title || document.getElementById(e.getAttribute("aria-describedby"))?.textContent
     return !label || (e.closest("aside") && !help) || e.tabIndex < 0
   }).map((e) => e.outerHTML)"""

@@ -65,7 +65,7 @@ class Page(App):
         return page_screen(self, sight)
 
     def open(self, query: Mapping[str, str]) -> State:
-        """A bare address opens the first preset. A link keeps its sound fields, and names others."""
+        """A bare address opens the first preset. A link's faulty fields are left out, and named."""
         for part in self.parts:
             query = part.opening(self, query)
         view = {k: v for k, v in query.items() if k in self.default_view}

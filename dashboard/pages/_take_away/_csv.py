@@ -22,7 +22,7 @@ def result_csv(sight: Sight) -> bytes:
     notes = {m: "Did not converge." for m, answer in answers.items() if not answer.converged}
     if sight.waiting:
         notes = {method: f"{notes.get(method, '')} {UNFINISHED}".lstrip() for method in answers}
-    rows = Result([(None, answer) for answer in answers.values()], ())._each_row()
+    rows = Result([(None, answer) for answer in answers.values()], ()).rows
     header = [*COLUMNS, *["note"] * bool(notes)]
     cells = ([*(row[name] for name in COLUMNS), notes.get(row["method"])] for row in rows)
     return _written(header, (row[: len(header)] for row in cells))
