@@ -33,7 +33,6 @@ _BUSIEST_ENGSET = 0.95  # Erlangs a source: nearer to 1, its calls come too fast
 _WIDEST = 0.25  # an error is drawn once the simulation is this sure of its own value
 _MOST_BARS = 200
 _MOST_TICKS = 12
-_LOG_TICKS = {k * 10.0**power: f"{k * 10**power:,}" for power in range(5) for k in (1, 2, 5)}
 _MOST_NAMED_LEVELS = 4
 _LEVEL_STYLES = {"Threshold": Style(RED, "dashed"), "Reservation": Style(RED)}
 _GLYPHS = dict(zip(MARKERS, "○□△◇▽⬡", strict=True))
@@ -43,11 +42,7 @@ def sweep_card(sight: Sight, field: str) -> Card:
     """Blocking against load or capacity: the paper's Figure 2."""
     span, note = _span(sight, field)
     card = blocking_card(sight, field, _AXES[field], span=span, classes=len(sight.scenario.classes))
-    assert isinstance(card.plot, Chart)
-    chart = card.plot
-    if chart.x.log:  # over less than two decades, Bokeh's own ticks crowd together
-        chart = replace(chart, x=replace(chart.x, ticks=_LOG_TICKS))
-    return _by_class(sight.scenario, replace(card, plot=chart, note=f"{card.note} {note}"))
+    return _by_class(sight.scenario, replace(card, note=f"{card.note} {note}"))
 
 
 def split_card(sight: Sight) -> Card:

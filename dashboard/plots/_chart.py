@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from dashboard.plots._numbers import number, percent
 from dashboard.plots._picture import LABEL_PIXELS, Axis, Picture
 from dashboard.plots._style import ACCENT, DASHES, MUTED, PAPER, Look, Scale, Style
+from dashboard.plots._ticks import ticks
 from solvers._arrays import Floats
 
 _DECADES_SHOWN = 12
@@ -93,9 +94,8 @@ class Chart:
         xs += [v for v in (self.marker, *(rule.x for rule in self.rules)) if v is not None]
         ys += [rule.y for rule in self.rules if rule.y is not None]
         x, y = _limits(self.x, xs, 0.02), _limits(self.y, ys, 0.06, from_zero=True)
-        picture = Picture(
-            look, dataclasses.replace(self.x, limits=x), dataclasses.replace(self.y, limits=y)
-        )
+        across, up = (look.width / look.zoom - 90) / 56, (look.height / look.zoom - 50) / 38
+        picture = Picture(look, _ticked(self.x, x, across), _ticked(self.y, y, up))
         for t in self.tiles:
             edges = map(np.ravel, np.broadcast_arrays(t.left, t.right, t.bottom, t.top))
             sides = dict(zip(("left", "right", "bottom", "top"), edges, strict=True))
@@ -107,6 +107,11 @@ class Chart:
             _add_series(picture, series, y)
         _add_tags(picture, self.series, y)
         return picture
+
+
+def _ticked(axis: Axis, limits: tuple[float, float], room: float) -> Axis:
+    axis = dataclasses.replace(axis, limits=limits)
+    return dataclasses.replace(axis, ticks=ticks(axis, max(int(room), 3)))
 
 
 def _limits(

@@ -17,7 +17,7 @@ import numpy as np
 from bokeh.core.property.validation import validate
 from bokeh.core.serialization import Deserializer, Serializer
 from bokeh.document import Document
-from bokeh.models import CustomJS, CustomJSTickFormatter, FixedTicker, HoverTool, Plot
+from bokeh.models import CustomJS, FixedTicker, HoverTool, Plot
 from bokeh.util.serialization import make_id
 
 from dashboard.plots._picture import LABEL_PIXELS, LAYERS, Axis, Picture, Shape
@@ -34,20 +34,6 @@ _ELEMENTS = {
 _PER_PATH = ("xs", "ys")
 _HOVERED = ("points", "segments", "tiles")
 _RENDERING = threading.Lock()  # HoloViews keeps its options in one global store
-
-_TICKS = """
-const named = JSON.parse(names)[+tick.toPrecision(12)]
-if (named !== undefined) return named
-const shown = +(percent ? tick * 100 : tick).toPrecision(8)
-if (tick != 0 && (Math.abs(tick) < 0.99e-4 || Math.abs(tick) >= 1e9)) {
-  const [mantissa, power] = tick.toExponential(2).split("e")
-  const raised = [...String(+power)].map((c) => (c == "-" ? "⁻" : "⁰¹²³⁴⁵⁶⁷⁸⁹"[c])).join("")
-  return (+mantissa == 1 ? "" : `${+mantissa}×`) + "10" + raised
-}
-const options = {maximumFractionDigits: 8}
-const text = shown >= 1e6 ? `${shown / 1e6}M` : shown.toLocaleString("en", options)
-return text.replace("-", "−") + (percent ? "%" : "")
-"""
 
 
 class LiveFigure:
@@ -124,7 +110,7 @@ def _render(shape: Shape) -> str:
         outline_line_color=None,
         sizing_mode="stretch_both",
         min_border=0,
-        min_border_left=0,
+        min_border_left=0 if shape.bare else int(72 * look.zoom),  # so that the axis stands still
         min_border_bottom=0,
         min_border_top=0 if shape.bare else 8,
         min_border_right=0 if shape.bare else int(18 * look.zoom),
@@ -145,10 +131,10 @@ def _render(shape: Shape) -> str:
 
 def _style_axes(figure: Plot, shape: Shape) -> None:
     look = shape.look
-    for axis, grid, fixed in zip(figure.axis, figure.grid, shape.fixed_ticks, strict=True):
+    for axis, grid in zip(figure.axis, figure.grid, strict=True):
         axis.update(
             visible=not shape.bare,
-            formatter=CustomJSTickFormatter(code=_TICKS),
+            ticker=FixedTicker(ticks=[]),
             axis_label_text_font=FONT,
             axis_label_text_font_style="normal",
             axis_label_text_font_size=f"{13 * look.zoom:.0f}px",
@@ -161,8 +147,6 @@ def _style_axes(figure: Plot, shape: Shape) -> None:
             major_tick_in=0,
             minor_tick_line_color=None,
         )
-        if fixed:
-            axis.ticker = FixedTicker(ticks=[])
         grid.update(grid_line_color=look.colour("grid"), ticker=axis.ticker, visible=not shape.bare)
 
 
@@ -196,11 +180,9 @@ def _hover(renderers: list[Any], look: Look) -> HoverTool:
 def _set_axis(axis: Axis, drawn: Any, span: Any) -> None:
     if axis.limits:
         span.update(start=axis.limits[0], end=axis.limits[1])
-    names = {f"{spot:.12g}": label for spot, label in (axis.ticks or {}).items()}
-    drawn.axis_label = axis.label
-    drawn.formatter.args = {"percent": axis.percent, "names": json.dumps(names)}
-    if axis.ticks is not None:
-        drawn.ticker.ticks = [float(spot) for spot in axis.ticks]
+    labels = {float(spot): label for spot, label in (axis.ticks or {}).items()}
+    drawn.update(axis_label=axis.label, major_label_overrides=labels)
+    drawn.ticker.ticks = list(labels)
 
 
 def _packed(layer: str, column: str, values: list[Any]) -> Any:

@@ -44,7 +44,7 @@ def place_labels(
     for x, y, radius, characters in wishes:
         half = np.array([0.29 * characters + 0.25, 0.6]) * LABEL_PIXELS * look.zoom
         away = np.zeros((1, 2)) if radius is None else _SIDES * (half + radius + 2)
-        centres = np.clip((x, y) + away, half, size - half)
+        centres = np.clip(np.add((x, y), away), half, size - half)
         covers = _overlaps(centres, taken[:, :2], half + taken[:, 2:]).any(axis=1)
         if covers.all() and radius is not None:
             offsets.append(None)

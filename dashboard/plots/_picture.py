@@ -51,7 +51,7 @@ class Axis:
 
 @dataclass
 class Picture:
-    """Rows for each layer, between two axes that have their limits."""
+    """Rows for each layer, between two axes that have their limits and ticks."""
 
     look: Look
     x: Axis
@@ -78,13 +78,8 @@ class Picture:
     @property
     def shape(self) -> "Shape":
         """Pictures of one shape can take turns in one figure."""
-        x, y = self.x, self.y
-        return Shape(
-            Look(self.look.dark, self.look.presenting),
-            self.bare,
-            (x.log, y.log),
-            (x.ticks is not None, y.ticks is not None),
-        )
+        look = Look(self.look.dark, self.look.presenting)
+        return Shape(look, self.bare, (self.x.log, self.y.log))
 
 
 class Shape(NamedTuple):
@@ -93,7 +88,6 @@ class Shape(NamedTuple):
     look: Look
     bare: bool
     log: tuple[bool, bool]
-    fixed_ticks: tuple[bool, bool]
 
     @property
     def layers(self) -> tuple[str, ...]:

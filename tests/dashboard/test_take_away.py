@@ -21,10 +21,10 @@ from dashboard.pages._frame.work import Desk, Pool
 from dashboard.pages._site import apps
 from dashboard.pages._take_away import _part, _scenario_file
 from dashboard.pages._take_away._poster import poster
-from dashboard.pages._take_away._ticks import ticks
 from dashboard.plots._chart import Chart, Series
 from dashboard.plots._picture import Axis
 from dashboard.plots._style import BLUE, Look, Style
+from dashboard.plots._ticks import ticks
 from dashboard.scenarios import from_dict
 from dashboard.scenarios._fixed import Fixed
 from dashboard.scenarios._models import MODELS

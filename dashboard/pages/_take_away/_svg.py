@@ -12,7 +12,6 @@ from typing import Any
 from markupsafe import Markup
 
 from dashboard.pages._frame.html import Content, join, tag
-from dashboard.pages._take_away._ticks import ticks
 from dashboard.plots._picture import LABEL_PIXELS, Axis, Picture
 from dashboard.plots._style import INK, MUTED
 
@@ -69,7 +68,7 @@ def picture_svg(picture: Picture, name: str) -> Markup:
     """The picture, in the room that its look gives. `name` sets it apart from others in a page."""
     look = picture.look
     left, right, top, bottom = 0.0, float(look.width), 0.0, float(look.height)
-    y_ticks = {} if picture.bare else ticks(picture.y, max(int(look.height / 48 / look.zoom), 3))
+    y_ticks = dict(picture.y.ticks or {})
     if not picture.bare:
         widest = max(map(len, y_ticks.values()), default=0) * 12 * LETTER_WIDTH
         left, right = (widest + 38) * look.zoom, right - 22 * look.zoom
@@ -92,8 +91,7 @@ def picture_svg(picture: Picture, name: str) -> Markup:
 def _axes(picture: Picture, x: _Ruler, y: _Ruler, y_ticks: dict[float, str]) -> Iterator[Markup]:
     look, zoom = picture.look, picture.look.zoom
     ink, muted, grid = map(look.colour, (INK, MUTED, "grid"))
-    x_ticks = ticks(picture.x, max(int((x.end - x.start) / 62 / zoom), 3))
-    for spot, label in x_ticks.items():
+    for spot, label in (picture.x.ticks or {}).items():
         yield _line(x(spot), y.start, x(spot), y.end, stroke=grid)
         yield _line(x(spot), y.start, x(spot), y.start + 5, stroke=muted)
         yield text(label, x(spot), y.start + 19 * zoom, 12 * zoom, muted, text_anchor="middle")
