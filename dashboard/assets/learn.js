@@ -102,11 +102,11 @@ customElements.define("live-calls", class extends HTMLElement {
       pen.roundRect(x, y, w, h, Math.min(h / 4, 4))
       pen.fill()
     }
-    const [left, right, top, bottom] = [2.6 * em, width - 2.2 * em, 2.4 * em, height - 1.4 * em]
+    const [left, right, top, bottom] = [2.6 * em, width - 2.5 * em, 2.4 * em, height - 1.4 * em]
     const lane = (bottom - top) / Math.max(circuits, 1), thick = lane > 5 ? lane * 0.78 : lane
     const x = (time) => right - Math.min(Math.max(now - time, 0) / WINDOW, 1) * (right - left)
     const y = (circuit) => bottom - (circuit + 1) * lane
-    const lamp = (circuit, fill) => box(right + 0.5 * em, y(circuit), 1.5 * em, thick, fill)
+    const lamp = (circuit, fill) => box(right + 0.6 * em, y(circuit), 1.8 * em, thick, fill)
 
     box(left, 0, right - left, 1.9 * em, colour("error-ground"))
     write("Lost", left - 0.4 * em, em, colour("error"), "right")
@@ -130,7 +130,7 @@ customElements.define("live-calls", class extends HTMLElement {
       }
     }
     if (veiled) write("?", (left + right) / 2, em, colour("error"), "center", 1.3)
-    else if (busy === circuits) write("Full", right + 1.25 * em, em, colour("error"), "center")
+    else if (busy === circuits) write("Full", right + 1.6 * em, em, colour("error"), "center")
     write(`${WINDOW} mean call lengths ago`, left, height - 0.6 * em, colour("muted"), "left")
     write(`Now: ${busy} of ${circuits} busy`, width, height - 0.6 * em, colour("muted"), "right")
     const losses = veiled ? "" : `, ${lost.toLocaleString("en")} lost (${(100 * lost / (offered || 1)).toFixed(1)}%)`

@@ -74,9 +74,10 @@ def test_a_network_file_is_found_beside_the_lesson(tmp_path):
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
 @pytest.mark.parametrize("newline", ["\r\n", "\r"])
-def test_editors_may_save_it_their_way(tmp_path, encoding, newline):
+def test_editors_may_save_it_their_way(tmp_path, encoding, newline, caplog):
     path = saved(tmp_path, LESSON.replace("\n", newline), encoding=encoding)
     assert read_lessons(path)["mine"].title == "Zürich's link"
+    assert ("was read as Windows-1252" in caplog.text) == (encoding == "cp1252")
 
 
 @pytest.mark.parametrize(
@@ -123,7 +124,7 @@ def test_a_path_with_no_usable_lesson_is_refused(tmp_path):
         read_lessons(tmp_path)
     with pytest.raises(ScenarioError, match=r"gone\.toml.* Check the path"):
         read_lessons(tmp_path / "gone.toml")
-    with pytest.raises(ScenarioError, match="limit of 1 MiB"):
+    with pytest.raises(ScenarioError, match="1 MiB.* Use a smaller file"):
         read_lessons(saved(tmp_path, "#" * 2**21, "large.txt"))
     saved(tmp_path, LESSON, "1-mine.toml")
     with pytest.raises(ScenarioError, match="Rename one"):

@@ -1,5 +1,6 @@
 """TOML files, read strictly: every refusal names its place in the file and the way out."""
 
+import logging
 import tomllib
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
@@ -9,10 +10,12 @@ from dashboard.scenarios import ScenarioError
 from dashboard.scenarios._fields import refusal
 from dashboard.scenarios._scenario import plain_refusals
 from topologies._network import nearest, shown
-from topologies._readers import decode_text
+from topologies._readers._text import decode
 
 _LONGEST_TEXT = 2_000
 _MOST_ENTRIES = 100
+
+_log = logging.getLogger(__name__)
 
 
 @contextmanager
@@ -25,15 +28,17 @@ def within(place: str) -> Iterator[None]:
         raise ScenarioError(f"{place}: {error}") from None
 
 
-def parse_toml(content: bytes) -> dict[str, Any]:
+def parse_toml(content: bytes, name: str) -> dict[str, Any]:
     """The contents of a TOML file, in any of the encodings that editors save."""
-    text = decode_text(content).replace("\r\n", "\n").replace("\r", "\n")
+    text, guesses = decode(content)
+    for guess in guesses:
+        _log.warning("%s: %s", name, guess)
     try:
-        return tomllib.loads(text)
+        return tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n"))
     except tomllib.TOMLDecodeError as error:
         raise ScenarioError(
-            f"It is not valid TOML: {error}. Look there for a missing or a curly quote, a key that "
-            "is given twice, or a { table } that runs over more than one line."
+            f"It is not valid TOML: {error}. Look there for a missing or a curly quote, a "
+            "no-break space, a key that is given twice, or a { table } on more than one line."
         ) from None
     except (RecursionError, ValueError):
         raise ScenarioError(

@@ -51,17 +51,15 @@ class Iteration:
         if not self.converged:
             return "Newton's method did not converge here: do not trust its last step."
         if solver == "newton":
-            return f"Newton's method has settled to 12 digits at step {len(self.newton) - 1}."
+            return f"It has settled to 12 digits at step {len(self.newton) - 1}."
         away = np.abs(self.substitution[1:] - self.newton[-1]).max(axis=1, initial=0)
         if away[-1] < _SETTLED:
-            return (
-                f"Substitution has settled to 6 decimals at step {np.argmax(away < _SETTLED) + 1}."
-            )
+            return f"It has settled to 6 decimals at step {np.argmax(away < _SETTLED) + 1}."
         if away[-1] < _STEADY * away[-3]:
-            return f"After {_ROUNDS} steps, substitution is still closing in."
+            return f"After {_ROUNDS} steps, it is still closing in."
         link = np.ptp(self.substitution[-2:], axis=0).argmax()
         low, high = (percent(x, 2) for x in sorted(self.substitution[-2:, link]))
-        return f"Substitution oscillates: one link still swings between {low} and {high}."
+        return f"It oscillates: one link swings between {low} and {high}."
 
 
 def iteration(sight: Sight, scenario: Any) -> Job:
@@ -157,6 +155,4 @@ def _card(sight: Sight) -> Card:
         for j, c in zip(busiest, PALETTE, strict=False)
     ]
     chart = Chart(Axis("Step", ticks=ticks), y, series, marker=step, rules=aims)
-    return Card(
-        title, chart, chooser, f"{job.value.verdict(solver)} Level lines mark the solution."
-    )
+    return Card(title, chart, chooser, f"{job.value.verdict(solver)} Level lines: the solution.")

@@ -110,7 +110,7 @@ def _files_at(path: Path) -> list[Path]:
 
 
 def _lesson(name: str, path: Path, content: bytes) -> Lesson:
-    entry = Entry(parse_toml(content), _LESSON_KEYS)
+    entry = Entry(parse_toml(content, str(path)), _LESSON_KEYS)
     title, about = entry.text("title"), entry.text("about", "")
     kind = scenario_class(entry.text("model"))
     fields: Mapping[str, Any] = {}

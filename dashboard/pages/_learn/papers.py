@@ -130,7 +130,7 @@ def _table(sight: Sight, ours: Ours, paper: Paper, table: PrintedTable) -> Conte
     rows = [
         tag(
             "tr",
-            tag("th", row.label, scope="row", class_="text"),
+            tag("th", row.label.replace(" = ", "\xa0=\xa0"), scope="row", class_="text"),
             _cells(row, ours(row), table.in_print, reasons),
             tag("td", _link(sight, paper, row)),
         )

@@ -2,6 +2,7 @@
 
 import json
 import math
+import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass
 from decimal import Decimal
@@ -10,7 +11,6 @@ from functools import cache, cached_property
 from importlib.resources import files
 from typing import Any
 
-from dashboard.pages._learn.entries import parse_toml
 from dashboard.pages._learn.quantities import KEYS, OPERATIONS, Quantities, Value, read_quantities
 from dashboard.scenarios import Scenario
 from dashboard.scenarios._models import MODELS, scenario_class
@@ -126,7 +126,7 @@ def papers() -> dict[str, Paper]:
     """The five papers, by model."""
     found = {}
     for model in MODELS:
-        data = parse_toml((files("dashboard") / "papers" / f"{model}.toml").read_bytes())
+        data = tomllib.loads((files("dashboard") / "papers" / f"{model}.toml").read_text("utf-8"))
         tables = [_table(model, table, data["reasons"]) for table in data["tables"]]
         found[model] = Paper(model, data["authors"], data["citation"], data["about"], tables)
     return found
