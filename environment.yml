@@ -18,6 +18,7 @@ dependencies:
   - openpyxl>=3.1
   - panel>=1.9,<2
   - param>=2.3,<3
+  - platformdirs>=4
   - scipy>=1.14
   - tqdm>=4.66
   - pip

@@ -14,7 +14,7 @@ def _page(document: Document) -> None:
     x0, y0, x1, y1 = rng.random((4, 60))
     links = ColumnDataSource({"x0": x0, "y0": y0, "x1": x1, "y1": y1}, name="links")
 
-    def recolour(*_: object) -> None:
+    def recolour() -> None:
         links.data = {**links.data, "colour": rng.choice(Inferno256, 60).tolist()}
 
     recolour()

@@ -1,5 +1,6 @@
 """From slider to repaint on each page, beside a bare Bokeh page; and how fast things start."""
 
+import socket
 import subprocess
 import sys
 import time
@@ -65,7 +66,8 @@ def measure() -> Iterator[Figure]:
                 target="≤ 1 s",
             )
             tab.close()
-        yield Figure("Command to first plot", _first_plot_seconds(found), "s", target="≤ 5 s")
+        seconds = median(_first_plot_seconds(found) for _ in range(3))
+        yield Figure("Command to first plot", seconds, "s", target="≤ 5 s")
     run = [sys.executable, "-m", "dashboard", "run", "nsfnet", "--set", "methods=efpa,a-efpa"]
     imports = [sys.executable, "-c", "import numba, scipy.sparse, scipy.special"]
     ours, floor = (
@@ -92,10 +94,12 @@ def _bare_seconds(found: Browser) -> float:
 
 
 def _first_plot_seconds(found: Browser) -> float:
-    started = time.perf_counter()
-    with running_server() as server:
-        tab = Tab(found, server.url).go("/")
-        tab.on_screen("left", 0, 0)
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port = probe.getsockname()[1]
+    tab, started = Tab(found, f"http://localhost:{port}"), time.perf_counter()
+    with running_server("--port", str(port)):
+        tab.page.goto(tab.url, wait_until="commit")
+        tab.page.wait_for_selector(".card.left canvas")
         seconds = time.perf_counter() - started
         tab.close()
     return seconds

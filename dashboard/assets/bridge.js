@@ -22,6 +22,7 @@ window.busytone = (() => {
 
   function receive(text) {
     const update = JSON.parse(text)
+    if (!update.seen) return // drawn before this page spoke; all of it comes again
     if (update.fault) say(update.fault)
     for (const [id, html] of Object.entries(update.regions ?? {})) morph(document.getElementById(id), html)
     if (update.theme) {
@@ -48,13 +49,15 @@ window.busytone = (() => {
     message.addEventListener("click", () => message.remove())
   }
 
-  // Browsers limit how often the address may change. A state too large for a link has none.
+  // Changing the address is slow, and browsers limit how often.
+  // A state too large for a link has none.
   function keepAddress(query) {
     address = query
-    const write = () => history.replaceState(null, "", location.pathname + (address ? `?${address}` : ""))
     if (addressTimer || location.search.slice(1) === (query ?? "")) return
-    write()
-    addressTimer = setTimeout(() => { addressTimer = null; keepAddress(address) }, 350)
+    addressTimer = setTimeout(() => {
+      addressTimer = null
+      history.replaceState(null, "", location.pathname + (address ? `?${address}` : ""))
+    }, 310)
   }
 
   const orders = {go: ({url}) => location.assign(url)}

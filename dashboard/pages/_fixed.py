@@ -28,8 +28,8 @@ from solvers._arrays import Floats
 from topologies._routes import nodes_along
 
 _NOT_THE_PAPERS = {
-    "nsfnet": "This differs from the paper's own, unpublished NSFNet.",
-    "internet2": "This differs from the paper's own, unpublished Internet2.",
+    "nsfnet": "This differs from the paper's NSFNet, which we could not recover.",
+    "internet2": "This differs from the paper's Internet2, which we could not recover.",
 }
 _SETS = {"J0": "J⁰", "J-": "J⁻", "J+": "J⁺"}
 _QUICK_DEMANDS = 20_000

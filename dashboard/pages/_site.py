@@ -2,31 +2,22 @@
 
 from importlib import import_module
 from pathlib import Path
-from typing import Any
 
 from dashboard.pages._frame.app import App
+from dashboard.pages._frame.page import Page
+from dashboard.pages._learn import Guide, Learn, Papers, all_lessons
+from dashboard.pages._take_away import TakeAway
+from dashboard.pages._what_if import tools
 from dashboard.scenarios._models import MODELS
 
 
-def _tentative(module: str, name: str, *arguments: Any) -> Any:  # TEMPORARY
-    try:
-        return getattr(import_module(f"dashboard.pages.{module}"), name)(*arguments)
-    except Exception as error:
-        print(f"{module}.{name} is left out: {error!r}")
+def apps(own_lessons: Path | None = None) -> dict[str, App]:
+    """The apps by route. A model's page is the class `ClosPage` of the module `_clos`."""
+    lessons = all_lessons(own_lessons)
+    shared = Guide(lessons), TakeAway()
+    pages = {model: _page_class(model)(*tools(model), *shared) for model in MODELS}
+    return {**pages, "learn": Learn(lessons, pages), "papers": Papers()}
 
 
-def apps(lessons: Path | None = None) -> dict[str, App]:
-    """The apps by route."""
-    if lessons:
-        import_module("dashboard.pages._learn").classroom(lessons)
-    guide, documents = _tentative("_learn", "classroom", lessons) or (None, [])
-    shared = [part for part in (guide, _tentative("_take_away", "TakeAway")) if part]
-    site: dict[str, App] = {}
-    for model in MODELS:
-        tools = _tentative("_what_if", "tools", model) or []
-        if page := _tentative(f"_{model}", f"{model.title()}Page", *tools, *shared):
-            site[model] = page
-    for document in documents:
-        document.site = site
-        site[document.route] = document
-    return site
+def _page_class(model: str) -> type[Page]:
+    return getattr(import_module(f"dashboard.pages._{model}"), f"{model.title()}Page")

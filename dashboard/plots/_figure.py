@@ -1,39 +1,31 @@
-"""From pictures to the screen: compose with HoloViews, render once, then push data.
+"""From pictures to the screen: render once, then push data.
 
-Rendering an overlay takes a few hundred milliseconds, and pushing new columns a few. So each shape
-of picture is rendered once for the whole server, and every tab gets a copy.
+Rendering a HoloViews overlay takes most of a second, and pushing new columns a millisecond. So each
+shape of picture is rendered once and kept in the user's cache folder, and every tab gets a copy.
 """
 
+import hashlib
 import json
 import re
 import threading
 from collections import defaultdict
+from contextlib import suppress
 from functools import cache
+from importlib.metadata import version
+from pathlib import Path
 from typing import Any
 
-import holoviews as hv
-import holoviews.plotting.bokeh  # registers the backend
 import numpy as np
 from bokeh.core.property.validation import validate
 from bokeh.core.serialization import Deserializer, Serializer
-from bokeh.document import Document
-from bokeh.models import CustomJS, FixedTicker, HoverTool, Plot
+from bokeh.models import Plot
 from bokeh.util.serialization import make_id
+from platformdirs import user_cache_path
 
-from dashboard.plots._picture import LABEL_PIXELS, LAYERS, Axis, Picture, Shape
-from dashboard.plots._style import FONT, INK, MUTED, PAPER, Look
+from dashboard.plots._picture import LAYERS, PER_PATH, Axis, Picture, Shape
 
-_ELEMENTS = {
-    "areas": hv.Polygons,
-    "tiles": hv.Rectangles,
-    "segments": hv.Segments,
-    "lines": hv.Contours,
-    "points": hv.Points,
-    "labels": hv.Labels,
-}
-_PER_PATH = ("xs", "ys")
-_HOVERED = ("points", "segments", "tiles")
 _RENDERING = threading.Lock()  # HoloViews keeps its options in one global store
+_SOURCES = ("_overlay.py", "_picture.py", "_style.py")
 
 
 class LiveFigure:
@@ -67,114 +59,22 @@ class LiveFigure:
                 self._shown[name] = axis
 
 
-def overlay(shape: Shape) -> hv.Overlay:
-    """The layers as HoloViews elements, each with a stand-in row for `push` to replace."""
-    blank, elements = Picture(shape.look, Axis(), Axis()), []
-    for name in shape.layers:
-        place, styles = LAYERS[name]
-        blank.add(name, **{c: [[1.0, 2.0, 1.0]] if c in _PER_PATH else [1.0] for c in place})
-        row = blank.layers[name] | ({"line_dash": ["solid"]} if "line_dash" in styles else {})
-        data = [{c: values[0] for c, values in row.items()}] if place == _PER_PATH else row
-        keys = [c for c in place if c != "text"]
-        element = _ELEMENTS[name](data, keys, [c for c in row if c not in keys])
-        varied = {style: hv.dim(style) for style in styles if not style.endswith("offset")}
-        elements.append(element.opts(backend="bokeh", **varied))
-    return hv.Overlay(elements).opts(
-        backend="bokeh",
-        responsive=True,
-        toolbar=None,
-        show_legend=False,
-        show_grid=not shape.bare,
-        shared_axes=False,
-        logx=shape.log[0],
-        logy=shape.log[1],
-    )
-
-
-def rendered(shape: Shape) -> str:
-    """The overlay of this shape as a styled Bokeh figure, in Bokeh's JSON."""
-    with _RENDERING:
-        return _render(shape)
-
-
 @cache
-def _render(shape: Shape) -> str:
-    figure = hv.renderer("bokeh").get_plot(overlay(shape), doc=Document()).state
-    look = shape.look
-    figure.update(
-        title=None,
-        output_backend="canvas",  # WebGL is slower at these sizes, and drops dashes
-        tags=[],
-        background_fill_color=look.colour(PAPER),
-        border_fill_color=look.colour(PAPER),
-        outline_line_color=None,
-        sizing_mode="stretch_both",
-        min_border=0,
-        min_border_left=0 if shape.bare else int(72 * look.zoom),  # so that the axis stands still
-        min_border_bottom=0,
-        min_border_top=0 if shape.bare else 8,
-        min_border_right=0 if shape.bare else int(18 * look.zoom),
-        context_menu=None,
-    )
-    _style_axes(figure, shape)
-    renderers = dict(zip(shape.layers, figure.renderers, strict=True))
-    for name, renderer in renderers.items():
-        _bind_columns(renderer, name)
-    renderers["points"].glyph.line_width = 1.5 * look.zoom
-    renderers["labels"].glyph.update(
-        text_font={"value": FONT}, text_font_size=f"{LABEL_PIXELS * look.zoom}px"
-    )
-    figure.tools = [_hover([renderers[name] for name in _HOVERED if name in renderers], look)]
-    figure.toolbar.update(active_drag=None, active_scroll=None, active_inspect="auto")
-    return json.dumps(Serializer(deferred=False).encode(figure))
+def rendered(shape: Shape) -> str:
+    """The figure of this shape, in Bokeh's JSON."""
+    recipe = [repr(shape), version("bokeh"), version("holoviews")]
+    recipe += [Path(__file__).with_name(name).read_text(encoding="utf-8") for name in _SOURCES]
+    path = user_cache_path("busytone") / f"{hashlib.sha256(str(recipe).encode()).hexdigest()}.json"
+    with suppress(OSError, ValueError):
+        return json.dumps(json.loads(path.read_bytes()))
+    with _RENDERING:
+        from dashboard.plots._overlay import render  # slow to load
 
-
-def _style_axes(figure: Plot, shape: Shape) -> None:
-    look = shape.look
-    for axis, grid in zip(figure.axis, figure.grid, strict=True):
-        axis.update(
-            visible=not shape.bare,
-            ticker=FixedTicker(ticks=[]),
-            axis_label_text_font=FONT,
-            axis_label_text_font_style="normal",
-            axis_label_text_font_size=f"{13 * look.zoom:.0f}px",
-            axis_label_text_color=look.colour(INK),
-            major_label_text_font=FONT,
-            major_label_text_font_size=f"{12 * look.zoom:.0f}px",
-            major_label_text_color=look.colour(MUTED),
-            axis_line_color=look.colour(MUTED),
-            major_tick_line_color=look.colour(MUTED),
-            major_tick_in=0,
-            minor_tick_line_color=None,
-        )
-        grid.update(grid_line_color=look.colour("grid"), ticker=axis.ticker, visible=not shape.bare)
-
-
-def _bind_columns(renderer: Any, layer: str) -> None:
-    """Have the glyph read each of the layer's columns by the name that a picture gives it."""
-    place, styles = LAYERS[layer]
-    renderer.update(name=layer, selection_glyph=None, nonselection_glyph=None, muted_glyph=None)
-    renderer.data_source.data = {}
-    fields = {column: {"field": column} for column in (*place, *styles)}
-    if alpha := fields.pop("alpha", None):
-        fields |= {"fill_alpha": alpha, "line_alpha": alpha}
-    renderer.glyph.update(**fields)
-    if "fill_color" in styles:
-        renderer.glyph.update(hatch_color=None, hatch_alpha=0)
-        if "line_color" not in styles:
-            renderer.glyph.line_color = None
-
-
-def _hover(renderers: list[Any], look: Look) -> HoverTool:
-    box = f"white-space: pre-line; font: {13 * look.zoom:.0f}px/1.4 {FONT}; color: #1b2733"
-    return HoverTool(
-        renderers=renderers,
-        tooltips=f'<div style="{box}">@tip</div>',  # Bokeh escapes what it puts in for @tip
-        filters={"@tip": CustomJS(code="export default (args, tool, {value}) => value != ''")},
-        line_policy="interp",
-        point_policy="follow_mouse",
-        limit=1,
-    )
+        text = json.dumps(Serializer(deferred=False).encode(render(shape)))
+    with suppress(OSError):  # with no cache, the next start is merely slower
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(text)
+    return text
 
 
 def _set_axis(axis: Axis, drawn: Any, span: Any) -> None:
@@ -187,7 +87,7 @@ def _set_axis(axis: Axis, drawn: Any, span: Any) -> None:
 
 def _packed(layer: str, column: str, values: list[Any]) -> Any:
     """Numbers travel as arrays, which Bokeh sends without looking at each one."""
-    if column in _PER_PATH:
+    if column in PER_PATH:
         paths = [np.array(path, dtype=float) for path in values]
         return [[[path]] for path in paths] if layer == "areas" else paths
     if column == "line_dash":

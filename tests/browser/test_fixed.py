@@ -18,7 +18,7 @@ def solved(method="efpa", **fields):
 
 def test_the_root_opens_nsfnet_with_all_three_methods_on_one_screen(open_tab):
     tab = open_tab("/").idle()
-    assert "/fixed?" in tab.page.url
+    tab.page.wait_for_url("**/fixed?*")
     for method in ("efpa", "a-efpa", "simulation"):
         assert tab.total(method) == solved(method).total
     assert "differs from the paper" in tab.text("#left-foot")
@@ -96,7 +96,7 @@ def test_a_wrong_entry_is_explained_beside_it_and_changes_nothing(open_tab):
 
 def test_the_address_holds_the_state_and_tabs_are_apart(open_tab):
     first = open_tab("/fixed?network=link&capacity=15&methods=efpa")
-    second = open_tab(first.page.url)
+    second = open_tab("/fixed?network=link&capacity=15&methods=efpa")
     first.type("load", "0,25").click("Dark").page.wait_for_url("**theme=dark*")
     assert second.value("load") == 0.03
     second.go(first.page.url)

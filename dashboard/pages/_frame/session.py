@@ -70,12 +70,12 @@ class Session:
         action = json.loads(text)
         self._paused = action["action"] == "leave"
         self._actions.append(action)
-        self._wake()
+        self.wake()
 
     def pause(self) -> None:
         """Stop all of this tab's work, until it acts again."""
         self._paused = True
-        self._wake()
+        self.wake()
 
     def _notice_news(self) -> None:
         with self._lock:
@@ -88,9 +88,10 @@ class Session:
 
     def _on_timer(self) -> None:
         self._timer_set = False
-        self._wake()
+        self.wake()
 
-    def _wake(self) -> None:
+    def wake(self) -> None:
+        """Draw soon, after any actions that are waiting."""
         with self._lock:
             self._stale = True
             if self._running:
@@ -106,7 +107,7 @@ class Session:
             elif self._actions:
                 with POOL.urgent():
                     self._update()
-            elif self._state:
+            else:
                 self._update()
         except Exception:
             _log.exception("A page could not be drawn")
@@ -114,7 +115,7 @@ class Session:
         with self._lock:
             self._running = False
         if self._stale:
-            self._wake()
+            self.wake()
 
     def _update(self) -> None:
         before = self._state = self._state or self._app.open(self._query)
@@ -128,6 +129,8 @@ class Session:
 
     def _acted(self, state: State, event: dict[str, Any]) -> State:
         action, name, value = event["action"], str(event.get("name", "")), event.get("value")
+        if not self._seen:  # the browser's first word: it has missed whatever was sent before
+            self._screen = Screen({}, self._screen.plots)
         self._seen = event.get("serial", self._seen)
         if action == "resize":
             self._sizes |= {

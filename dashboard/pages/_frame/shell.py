@@ -26,7 +26,7 @@ class Bridge(JSComponent):
 
 
 def panel_app(app: App) -> pn.Template:
-    """A new tab of `app`. Nothing is computed until its browser says that it is there."""
+    """A new tab of `app`. Its first plots are made while the browser loads its scripts."""
     document, loop = pn.state.curdoc, asyncio.get_running_loop()
     arguments = pn.state.session_args
     query = {name: values[-1].decode(errors="replace") for name, values in arguments.items()}
@@ -34,10 +34,14 @@ def panel_app(app: App) -> pn.Template:
     panes = {slot: pn.pane.Bokeh(sizing_mode="stretch_both", margin=0) for slot in _SLOTS}
 
     def apply(update: Update) -> None:
-        if not _connected(document):
-            session.pause()
-            return
-        with pn.io.hold(document):
+        connections = _connections(document)
+        for connection in connections:
+            # An update is many small frames, which TCP would otherwise hold back for 40 ms.
+            connection._socket.set_nodelay(True)
+        fresh = any(
+            panes[slot].object is not live.figure for slot, (live, _) in update.pictures.items()
+        )
+        with pn.io.hold(document, freeze=fresh):
             for slot, (live, picture) in update.pictures.items():
                 live.push(picture)
                 if panes[slot].object is not live.figure:
@@ -45,7 +49,10 @@ def panel_app(app: App) -> pn.Template:
                     live.figure.js_on_event("tap", CustomJS(code=tap))
                     live.figure.name = slot
                     panes[slot].object = live.figure
-        bridge._send_msg(json.dumps(update.message))
+            if connections:
+                bridge._send_msg(json.dumps(update.message))
+        if not connections:
+            session.pause()
 
     def send(update: Update) -> None:
         loop.call_soon_threadsafe(_on_next_tick, document, lambda: apply(update))
@@ -70,6 +77,7 @@ def panel_app(app: App) -> pn.Template:
     template.add_panel("bridge", bridge)
     for slot, pane in panes.items():
         template.add_panel(slot, pn.Column(pane, sizing_mode="stretch_both", margin=0))
+    schedule(0, session.wake)
     return template
 
 
@@ -79,9 +87,10 @@ def _assets(first: str) -> list[str]:
     return [f"/assets/{path.name}?v={path.stat().st_mtime_ns}" for path in paths]
 
 
-def _connected(document: Document) -> bool:
+def _connections(document: Document) -> list[Any]:
     session: Any = document.session_context and document.session_context.session
-    return bool(session and session.connection_count)
+    connections = session._subscribed_connections if session else ()
+    return [c for c in connections if c._socket and c._socket.ws_connection]
 
 
 def _on_next_tick(document: Document, function: Callable[[], None]) -> None:

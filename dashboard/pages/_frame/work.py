@@ -7,6 +7,7 @@ ask the same question share one job.
 
 import itertools
 import logging
+import math
 import threading
 import time
 from collections import OrderedDict
@@ -21,7 +22,9 @@ AT_ONCE, CURVES, SLOW, SIMULATION = "at once", "curves", "slow", "simulation"
 _WORKERS = {CURVES: 1, SLOW: 2, SIMULATION: 2}
 _KEPT_JOBS = 500
 _GIVE_WAY_SECONDS = 0.1
-_SIMULATE_AFTER_SECONDS = 0.3  # while a slider is dragged, no simulation would get anywhere
+_TURN_SECONDS = 0.025
+# New work lets the answer to a slider be painted first. During a drag it would get nowhere anyway.
+_DELAY_SECONDS = {CURVES: 0.08, SIMULATION: 0.3}
 
 _log = logging.getLogger(__name__)
 
@@ -35,7 +38,7 @@ class Job:
         self.error = ""
         """Why it was refused, if it was."""
         self.lane, self.keep = lane, keep
-        self.due = time.monotonic() + _SIMULATE_AFTER_SECONDS * (lane == SIMULATION)
+        self.due = time.monotonic() + _DELAY_SECONDS.get(lane, 0)
         self.turn = 0
         self.desks: set[Desk] = set()
         self.stepping = threading.Lock()
@@ -172,7 +175,7 @@ class Pool:
             waiting = [job for job in desk.jobs.values() if job.lane == lane and not job.done]
             for job in sorted(waiting, key=lambda job: job.turn) if lane not in desk.busy else ():
                 if job.due > now:
-                    patience = _SIMULATE_AFTER_SECONDS / 3
+                    patience = min(job.due - now, patience or math.inf)
                 elif job.stepping.acquire(blocking=False):
                     desk.turns[lane] = job.turn = next(self._turns)
                     desk.busy.add(lane)
@@ -180,7 +183,10 @@ class Pool:
         return None, patience
 
     def _serve(self, lane: str, desk: Desk, job: Job) -> None:
+        end = time.monotonic() + _TURN_SECONDS
         news = job.step()
+        while job.desks and not (job.done or self._urgent) and time.monotonic() < end:
+            news |= job.step()
         with self.changed:
             job.stepping.release()
             desk.busy.discard(lane)

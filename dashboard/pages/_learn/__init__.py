@@ -2,22 +2,15 @@
 
 from pathlib import Path
 
-from dashboard.pages._frame.app import App, Part
 from dashboard.pages._learn.guide import Guide
-from dashboard.pages._learn.lessons import SHIPPED, read_lessons
+from dashboard.pages._learn.lessons import SHIPPED, Lesson, read_lessons
 from dashboard.pages._learn.opening import Learn
 from dashboard.pages._learn.papers import Papers
 
-__all__ = ["classroom"]
+__all__ = ["Guide", "Learn", "Papers", "all_lessons"]
 
 
-def classroom(lessons: Path | None) -> tuple[Part, list[App]]:
-    """The part that guides a lesson on every model's page, and the apps /learn and /papers.
-
-    `lessons` is a lecturer's file or folder. Those come first, and replace any of the same name.
-    """
-    own = read_lessons(lessons) if lessons else {}
-    every = own | {
-        name: lesson for name, lesson in read_lessons(SHIPPED).items() if name not in own
-    }
-    return Guide(every), [Learn(every), Papers()]
+def all_lessons(own: Path | None) -> dict[str, Lesson]:
+    """A lecturer's file or folder of lessons, then the shipped ones that it does not replace."""
+    first = read_lessons(own) if own else {}
+    return first | {k: lesson for k, lesson in read_lessons(SHIPPED).items() if k not in first}

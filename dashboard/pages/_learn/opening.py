@@ -21,25 +21,14 @@ class Learn(App):
     route = "learn"
     title = "Learn"
 
-    def __init__(self, lessons: Mapping[str, Lesson]) -> None:
+    def __init__(self, lessons: Mapping[str, Lesson], pages: Mapping[str, Page]) -> None:
         super().__init__()
-        self.lessons = lessons
-        self._site: Mapping[str, App] = {}
-
-    @property
-    def site(self) -> Mapping[str, App]:
-        """All apps by route. Once they are known, a lecturer's lessons are checked against them."""
-        return self._site
-
-    @site.setter
-    def site(self, apps: Mapping[str, App]) -> None:
-        self._site = apps
-        for lesson in self.lessons.values():
+        self.lessons, self.pages = lessons, pages
+        for lesson in lessons.values():
             if not lesson.shipped:
-                check_views(lesson, apps[lesson.model])
+                check_views(lesson, pages[lesson.model])
 
     def body(self, sight: Sight) -> Content:
-        pages = [app for app in self.site.values() if isinstance(app, Page)]
         own = [lesson for lesson in self.lessons.values() if not lesson.shipped]
         shipped = [lesson for lesson in self.lessons.values() if lesson.shipped]
         return tag(
@@ -52,7 +41,7 @@ class Learn(App):
                 ", say how often that happens.",
                 class_="lead",
             ),
-            tag("div", (_model(sight, page) for page in pages), class_="models"),
+            tag("div", (_model(sight, page) for page in self.pages.values()), class_="models"),
             [tag("h2", "Your lessons"), _lessons(sight, own)] if own else None,
             tag("h2", "Lessons"),
             tag(
