@@ -30,7 +30,9 @@ class Student:
         self._socket = await websocket_connect(address, subprotocols=["bokeh", token])
         await self._message()
         await self._send("PULL-DOC-REQ", {})
-        roots = json.loads(await self._message())["doc"]["roots"]
+        while "doc" not in (reply := json.loads(await self._message())):
+            pass
+        roots = reply["doc"]["roots"]
         self._bridge = next(root["id"] for root in roots if "ESM" in root["name"])
         await self.act("resize", "", {"left": [520, 400], "right": [500, 400]})
 

@@ -2,6 +2,7 @@
 
 import asyncio
 import random
+import time
 from collections.abc import Iterator
 
 import numpy as np
@@ -16,7 +17,7 @@ _MOVES = 15
 _EVERY_SECONDS = 2
 _FORGOTTEN_SECONDS = 45
 _MOST_SECONDS = 600
-# Each page's opening preset has simulation on. The slider and its range:
+# The slider that students move on each page, and its range.
 _PAGES = {
     "fixed": ("load", 0.02, 0.06),
     "adaptive": ("scale", 0.5, 2),
@@ -36,18 +37,20 @@ async def _classes(url: str, process: psutil.Process) -> list[Figure]:
     def megabytes() -> float:
         return process.memory_info().rss / 1e6
 
-    alone = [wait for page in _PAGES for wait in await _student(url, page, random.Random(0), 3)]
+    alone = [wait for page in _PAGES for wait in await _slide(await _join(url, page), page, 0, 3)]
     before = peak = megabytes()
     figures = []
     for name, pages in (("/fixed", ["fixed"]), ("all five pages", list(_PAGES))):
-        students = asyncio.gather(
-            *(_student(url, pages[i % len(pages)], random.Random(i)) for i in range(_STUDENTS))
-        )
+        started, seats = time.perf_counter(), [pages[i % len(pages)] for i in range(_STUDENTS)]
+        joined = await asyncio.gather(*(_join(url, page) for page in seats))
+        what = f"{_STUDENTS} students open {name} at once, until the last has figures"
+        figures.append(Figure(what, time.perf_counter() - started, "s"))
+        students = asyncio.gather(*map(_slide, joined, seats, range(_STUDENTS)))
         while not students.done():
             peak = max(peak, megabytes())
             await asyncio.sleep(0.2)
         slowest = float(np.percentile(np.concatenate(students.result()), 95))
-        what = f"95% of the answers to {_STUDENTS} students on {name}"
+        what = "… then 95% of the answers to their sliders"
         figures.append(Figure(what, slowest, "s", "one alone", float(np.median(alone)), "≤ 1 s"))
     await asyncio.sleep(_FORGOTTEN_SECONDS)
     return [
@@ -57,16 +60,20 @@ async def _classes(url: str, process: psutil.Process) -> list[Figure]:
     ]
 
 
-async def _student(url: str, page: str, rng: random.Random, moves: int = _MOVES) -> list[float]:
-    name, low, high = _PAGES[page]
-    student, waits = Student(f"{url}/{page}"), []
-    await asyncio.sleep(rng.uniform(0, 2 * _EVERY_SECONDS))
+async def _join(url: str, page: str) -> Student:
+    student = Student(f"{url}/{page}")
     await student.join()
-    await student.act(
-        "method", "methods", {"jet-simulation" if page == "burst" else "simulation": True}
-    )
+    simulation = "jet-simulation" if page == "burst" else "simulation"
+    await student.act("method", "methods", {simulation: True})
+    return student
+
+
+async def _slide(student: Student, page: str, seed: int, moves: int = _MOVES) -> list[float]:
+    (name, low, high), rng = _PAGES[page], random.Random(seed)
+    waits: list[float] = []
+    await asyncio.sleep(rng.uniform(0, _EVERY_SECONDS))
     for _ in range(moves):
-        await asyncio.sleep(max(_EVERY_SECONDS - sum(waits[-1:]), 0))
         waits.append(await student.act("set", name, rng.uniform(low, high)))
+        await asyncio.sleep(max(_EVERY_SECONDS - waits[-1], 0))
     student.leave()
     return waits

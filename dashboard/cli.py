@@ -62,7 +62,9 @@ def _parser() -> argparse.ArgumentParser:
 
     def add_scenario_command(name: str, summary: str) -> argparse.ArgumentParser:
         command = commands.add_parser(name, help=summary, description=summary)
-        command.add_argument("scenario", metavar="SCENARIO", help="a JSON file or a preset's name")
+        command.add_argument(
+            "scenario", nargs="?", metavar="SCENARIO", help="a JSON file or a preset's name"
+        )
         command.add_argument(
             "--set",
             action="extend",
@@ -162,10 +164,16 @@ def _list_presets(_: argparse.Namespace) -> None:
 
 
 def _scenario(arguments: argparse.Namespace) -> "Scenario":
-    from dashboard.scenarios import load
+    from dashboard.scenarios import ScenarioError, load
     from dashboard.scenarios._fields import parse_value, refusal
 
     changes = {}
+    if arguments.scenario is None:  # --set takes every word that follows it
+        if not arguments.set or "=" in arguments.set[-1]:
+            raise ScenarioError(
+                "SCENARIO is missing. Give a JSON file, or a preset such as nsfnet."
+            )
+        arguments.scenario = arguments.set.pop()
     for setting in arguments.set:
         name, equals, text = setting.partition("=")
         if not equals:

@@ -7,10 +7,8 @@ import logging
 import socket
 import sys
 import threading
-import time
 import webbrowser
-from collections.abc import Callable, Mapping
-from itertools import product
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -20,19 +18,15 @@ from tornado.web import RedirectHandler
 from tornado.websocket import WebSocketClosedError
 
 from dashboard.pages._frame.app import App
-from dashboard.pages._frame.page import Page
 from dashboard.pages._frame.session import POOL
 from dashboard.pages._frame.shell import ASSETS, panel_app
 from dashboard.pages._site import apps
-from dashboard.plots._figure import rendered
-from dashboard.plots._picture import Shape
-from dashboard.plots._style import Look
+from dashboard.pages._upkeep import keep_up
 from dashboard.scenarios import ScenarioError
 from dashboard.scenarios._fields import refusal
 
 __all__ = ["serve"]
 
-_FIRST_PAGE_SECONDS = 4
 _EVERY_ADDRESS = "0.0.0.0"
 _LOCAL_NAMES = ("localhost", "127.0.0.1")
 
@@ -74,7 +68,7 @@ def serve(
     gc.set_threshold(5_000)
     server.start()
     POOL.start()
-    threading.Thread(target=_warm_up, args=(site,), daemon=True).start()
+    threading.Thread(target=keep_up, args=(site, server), daemon=True).start()
     own = f"http://{'localhost' if host in (*_LOCAL_NAMES, _EVERY_ADDRESS) else host}:{port}/"
     print(f"Busytone is at {own}  (Ctrl-C stops it)", flush=True)
     for name in guests:
@@ -124,21 +118,3 @@ def _guest_hosts(host: str) -> list[str]:
     found = (ip.ip for adapter in ifaddr.get_adapters() for ip in adapter.ips if ip.is_IPv4)
     addresses = map(ipaddress.ip_address, map(str, found))
     return [str(a) for a in addresses if not (a.is_loopback or a.is_link_local)]
-
-
-def _warm_up(site: Mapping[str, App]) -> None:
-    """Compile or load what the first page needs; and once that page is up, all the rest."""
-    pages = [app for app in site.values() if isinstance(app, Page)]
-    first = pages[0].open({}).scenario
-    first._answer(first.methods[0])
-    time.sleep(_FIRST_PAGE_SECONDS)
-    for page in pages:
-        for method in page.kind.param["methods"].known:
-            for scenario in page.presets.values():
-                if method in scenario.methods:
-                    POOL.give_way()
-                    next(scenario._answers(method, threads=1))
-                    break
-    for log_x, log_y in product([False, True], repeat=2):
-        POOL.give_way()
-        rendered(Shape(Look(), bare=False, log=(log_x, log_y)))

@@ -22,7 +22,6 @@ window.busytone = (() => {
 
   function receive(text) {
     const update = JSON.parse(text)
-    if (!update.seen) return // drawn before this page spoke; all of it comes again
     if (update.fault) say(update.fault)
     for (const [id, html] of Object.entries(update.regions ?? {})) morph(document.getElementById(id), html)
     if (update.theme) {

@@ -109,7 +109,7 @@ class AdaptivePage(NetworkPage):
             references["No reservation"] = scenario.replace(reservation=0), _best_formula(scenario)
         charts = self.blocking_charts(sight, references=references)
         if scenario.sweep != self.capacity_field(sight):
-            charts = {"Against load": charts["Against load"]} | charts
+            charts = {"vs load": charts["vs load"]} | charts
         return charts
 
     def diagram(self, sight: Sight) -> Card:

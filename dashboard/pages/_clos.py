@@ -63,7 +63,7 @@ class ClosPage(Page):
 
     def charts(self, sight: Sight) -> dict[str, Callable[[], Card]]:
         own = [sight.scenario.sweep] if sight.scenario.sweep in ("capacity", "switches") else []
-        sweeps = {f"Against {f}": partial(sweep_card, sight, f) for f in (*own, "load", "capacity")}
+        sweeps = {f"vs {f}": partial(sweep_card, sight, f) for f in (*own, "load", "capacity")}
         others = {"Split": split_card, "Error": error_card, "Occupancy": occupancy_card}
         return {**sweeps, **{title: partial(card, sight) for title, card in others.items()}}
 

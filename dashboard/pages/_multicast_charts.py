@@ -60,8 +60,8 @@ def charts(sight: Sight) -> dict[str, Callable[[], Card]]:
         return dataclasses.replace(card, note=f"{card.note} {doubt}".strip() or pooled)
 
     return {
-        "Against load": lambda: against("erlangs", _loads(scenario)),
-        "Against capacity": lambda: against(capacity),
+        "vs load": lambda: against("erlangs", _loads(scenario)),
+        "vs capacity": lambda: against(capacity),
         "By channel": lambda: _channel_card(sight),
         "RLA's error": lambda: _error_card(sight),
     }

@@ -83,8 +83,8 @@ class NetworkPage(Page):
         while heavy < getattr(scenario, load):  # by doublings, so that the axis seldom moves
             heavy *= 2
         charts = {
-            "Against capacity": lambda: blocking_card(sight, capacity, _AXES[capacity], **options),
-            "Against load": lambda: blocking_card(
+            "vs capacity": lambda: blocking_card(sight, capacity, _AXES[capacity], **options),
+            "vs load": lambda: blocking_card(
                 sight, load, _AXES[load], span=(heavy / 10, heavy), log_x=False, **options
             ),
         }

@@ -22,7 +22,7 @@ _HOVERED = ("points", "segments", "tiles")
 
 
 def overlay(shape: Shape) -> hv.Overlay:
-    """The layers as HoloViews elements, each with a stand-in row for a picture's rows to replace."""
+    """The layers as HoloViews elements, each with one stand-in row."""
     blank, elements = Picture(shape.look, Axis(), Axis()), []
     for name in shape.layers:
         place, styles = LAYERS[name]

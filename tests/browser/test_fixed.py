@@ -59,7 +59,7 @@ def test_internet2_at_50000_circuits(open_tab):
 
 
 def test_a_log_axis_leaves_out_zeros_and_says_so(open_tab):
-    tab = open_tab(FORMULAS).click("Against load").click("Log").idle()
+    tab = open_tab(FORMULAS).click("vs load").click("Log").idle()
     fluid = np.array(tab.layer("right", "lines")["ys"][1], dtype=float)
     assert np.isnan(fluid[0])
     assert np.nanmin(fluid) > 0

@@ -29,7 +29,7 @@ def test_the_first_chart_shows_help_harm_and_rescue():
         np.asarray(lines[label].y)
         for label in ("Shortest path", "No reservation", "State-dependent")
     )
-    assert title == "Against load"
+    assert title == "vs load"
     assert greedy[0] < plain[0] / 10
     assert greedy[-1] > 1.5 * plain[-1]
     assert (reserved < 1.03 * plain).all()
@@ -100,7 +100,7 @@ def test_a_hop_limit_that_state_dependent_refuses_brings_in_fpa():
         {"from": "B", "to": "A", "tab": "Routes", "failed": '[["A","B"]]', "by": "simulation"},
         {"network": "mesh-12", "max_hops": 11, "from": "A", "to": "B", "tab": "Pairs"},
         {"sizes": "1,2,3,4,30", "reservation": 99, "link": 1, "tab": "Classes", "show": "each"},
-        {"network": "link", "link": 99, "chart": "Against capacity", "y": "log", "present": 1},
+        {"network": "link", "link": 99, "chart": "vs capacity", "y": "log", "present": 1},
     ],
 )
 def test_edge_cases_are_drawn(query, monkeypatch):

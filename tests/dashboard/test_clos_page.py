@@ -55,7 +55,7 @@ def test_everything_draws(query):
 
 def test_a_baseline_with_other_classes_stays_in_the_chart():
     sight = after(opened(methods="mdu"), ("pin", "", ""), ("class", "class-5-remove", ""))
-    labels = [series.label for series in chart(sight, "Against load").series]
+    labels = [series.label for series in chart(sight, "vs load").series]
     assert "Baseline, MDu" in labels
 
 

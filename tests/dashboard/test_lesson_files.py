@@ -124,7 +124,7 @@ def test_a_path_with_no_usable_lesson_is_refused(tmp_path):
         read_lessons(tmp_path)
     with pytest.raises(ScenarioError, match=r"gone\.toml.* Check the path"):
         read_lessons(tmp_path / "gone.toml")
-    with pytest.raises(ScenarioError, match="1 MiB.* Use a smaller file"):
+    with pytest.raises(ScenarioError, match=r"1 MiB.* Use a smaller file"):
         read_lessons(saved(tmp_path, "#" * 2**21, "large.txt"))
     saved(tmp_path, LESSON, "1-mine.toml")
     with pytest.raises(ScenarioError, match="Rename one"):

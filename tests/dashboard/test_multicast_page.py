@@ -56,7 +56,7 @@ def test_the_error_chart_is_rla_over_exact():
 
 def test_a_curve_names_the_simulated_points_that_cannot_settle():
     sight = look(erlangs=20, methods="simulation", calls=100)
-    assert all_charts(sight)["Against load"]().note.startswith("At 34, 44, 54, 64, channels")
+    assert all_charts(sight)["vs load"]().note.startswith("At 34, 44, 54, 64, channels")
 
 
 def test_blocking_by_channel_follows_the_chosen_population():

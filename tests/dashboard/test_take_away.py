@@ -291,7 +291,7 @@ def test_ticks_are_round_distinct_and_inside_at_any_scale():
 
 @pytest.mark.parametrize("export", ["right.svg", "right.csv", "table.csv", "results.csv"])
 def test_an_export_waits_or_says_that_it_is_unfinished(export):
-    sight = look_at("fixed", Desk(Pool(), lambda: None), {"chart": "Against load"}, capacity=10)
+    sight = look_at("fixed", Desk(Pool(), lambda: None), {"chart": "vs load"}, capacity=10)
     waiting = act(sight, "export", export)
     assert waiting.order is None
     assert "data-ready" not in top_bar(sight, waiting) and "unfinished" in top_bar(sight, waiting)

@@ -35,6 +35,8 @@ def panel_app(app: App) -> pn.Template:
 
     def apply(update: Update) -> None:
         connections = _connections(document)
+        if connections and not update.message["seen"]:
+            return  # too late for the document that the browser is fetching; it will ask itself
         for connection in connections:
             # An update is many small frames, which TCP would otherwise hold back for 40 ms.
             connection._socket.set_nodelay(True)
