@@ -13,6 +13,7 @@ from dashboard.pages._adaptive_map import (
 )
 from dashboard.pages._adaptive_sentence import sentence, shortest_paths
 from dashboard.pages._adaptive_text import HOW_IT_IS_COMPUTED
+from dashboard.pages._bring import network_control
 from dashboard.pages._frame.app import Card
 from dashboard.pages._frame.controls import Control, entered, field_control, slider
 from dashboard.pages._frame.html import Content, join, markdown, tag
@@ -63,7 +64,7 @@ class AdaptivePage(NetworkPage):
         hops = scenario._max_hops if _small(scenario) else scenario.max_hops
         count = len(scenario._choices.routes.hops) if _few_routes(scenario) else None
         return [
-            self.network_control(sight),
+            network_control(sight),
             *(field_control(sight, name) for name in main),
             slider(sight, "max_hops", value=hops, note=f"{count:,} routes" if count else ""),
             field_control(sight, "hop_cost"),

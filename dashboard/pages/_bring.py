@@ -1,4 +1,4 @@
-"""A user's own network and traffic by upload, and the Topology Zoo by name."""
+"""Choosing a network: built in, from the Topology Zoo, or uploaded with its traffic."""
 
 import base64
 from collections.abc import Mapping
@@ -7,13 +7,14 @@ from functools import cache
 from markupsafe import Markup
 
 from dashboard.pages._frame.app import Part
-from dashboard.pages._frame.controls import Control, control, typed, wired
-from dashboard.pages._frame.html import tag
+from dashboard.pages._frame.controls import Control, control, dropdown, typed, wired
+from dashboard.pages._frame.html import join, tag
 from dashboard.pages._frame.sight import Sight
 from dashboard.pages._frame.state import State
 from dashboard.scenarios import ScenarioError
 from dashboard.scenarios._network_fields import Demands
 from topologies import read_demands, read_network, zoo_names, zoo_network
+from topologies._builtin import TITLES
 from topologies._readers import MAX_FILE_BYTES
 from topologies._readers._draft import some
 
@@ -23,7 +24,24 @@ _UPLOADS = {
 }
 
 
-def bring_control(sight: Sight) -> Control:
+def network_control(sight: Sight, titles: Mapping[str, str] = TITLES) -> Control:
+    """A list of the built-in networks and the present one, over the ways to bring another."""
+    network = sight.scenario.network
+    chosen = network if isinstance(network, str) else ""
+    printed = any(network == preset.network for preset in sight.app.presets.values())
+    own = (
+        {}
+        if chosen in titles
+        else {chosen: chosen or ("From the paper" if printed else "Your own")}
+    )
+    about = sight.scenario._network.about[:200] or sight.scenario.param["network"].doc
+    known = dropdown(
+        sight, "network", "Network", about, {**own, **titles}, chosen, action="network"
+    )
+    return Control("network", "Network", join(known.html, _bring_control(sight).html))
+
+
+def _bring_control(sight: Sight) -> Control:
     """One row for the sidebar: the Zoo's search box, and a button for each kind of upload."""
     kinds = list(_UPLOADS) if "demands" in sight.scenario.param else ["network"]
     search = tag(
@@ -62,7 +80,10 @@ def bring_control(sight: Sight) -> Control:
 
 
 class Bring(Part):
-    """The actions of `bring_control`, for a page that has `with_network`."""
+    """The actions of `network_control`, for a page that has `with_network`."""
+
+    def on_network(self, sight: Sight, name: str, value: str) -> State:
+        return sight.app.with_network(sight, value) if value else sight.state
 
     def on_zoo(self, sight: Sight, name: str, value: str) -> State:
         """Open the network of this name, or the only one whose name holds these letters."""

@@ -114,8 +114,8 @@ class BurstPage(Page):
 
     def charts(self, sight: Sight) -> dict[str, Callable[[], Card]]:
         charts = {
-            "Load": _burst_charts.against_load,
-            "Channels": _burst_charts.against_channels,
+            "vs load": _burst_charts.against_load,
+            "vs channels": _burst_charts.against_channels,
             "Efficiency": _burst_charts.efficiency,
             "Periods": _burst_charts.periods,
             "States": _burst_charts.states,

@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from dashboard.pages._bring import network_control
 from dashboard.pages._fixed_text import HOW_IT_IS_COMPUTED
 from dashboard.pages._frame.app import Card
 from dashboard.pages._frame.controls import Control, field_control
@@ -50,7 +51,7 @@ class FixedPage(NetworkPage):
         main = [self.capacity_field(sight), sight.scenario._load_field(), "sizes", "methods"]
         rest = ["scale", "capacity_scale", "calls", "distribution", "seed", "route_seed"]
         return [
-            self.network_control(sight),
+            network_control(sight),
             *(field_control(sight, name) for name in main),
             *(field_control(sight, name, more=True) for name in rest if name not in main),
         ]

@@ -5,7 +5,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from dashboard.pages._bring import bring_control
+from dashboard.pages._bring import network_control
 from dashboard.pages._frame.app import Card
 from dashboard.pages._frame.controls import Control, dropdown, field_control
 from dashboard.pages._frame.html import Content, button, join, markdown, tag
@@ -78,23 +78,11 @@ class MulticastPage(Page):
         main += ["channels", "popularity", "background", "sizes", "methods"]
         rest = ["capacity_scale", "calls", "distribution", "seed"]
         return [
-            self.network_control(sight),
+            network_control(sight, _TREES | TITLES),
             _source_control(sight, more=scenario.network in (*_TREES, "link")),
             *(field_control(sight, name) for name in main),
             *(field_control(sight, name, more=True) for name in rest if name not in main),
         ]
-
-    def network_control(self, sight: Sight) -> Control:
-        """The trees and the built-in networks, and the present one if it is not among them."""
-        network, known = sight.scenario.network, _TREES | TITLES
-        chosen = network if isinstance(network, str) else ""
-        own = {} if chosen in known else {chosen: chosen or "Your own"}
-        about = sight.scenario._network.about[:200] or sight.scenario.param["network"].doc
-        listed = dropdown(sight, "network", "Network", about, own | known, chosen, action="network")
-        return Control("network", "Network", join(listed.html, bring_control(sight).html))
-
-    def on_network(self, sight: Sight, name: str, value: str) -> State:
-        return self.with_network(sight, value) if value else sight.state
 
     def with_network(self, sight: Sight, network: str | Network) -> State:
         """Another network, whole, and fed from its own first node."""

@@ -26,6 +26,8 @@ from dashboard.plots._style import GREEN, METHOD_STYLES, MUTED, Style
 from dashboard.scenarios._multicast import Multicast
 from dashboard.scenarios._result import Answer
 from solvers import multicast
+from solvers.multicast._exact import MAX_EXACT_CHANNELS
+from solvers.multicast._simulation import settles
 
 _AXES = {
     "erlangs": "Traffic a (Erlangs per population)",
@@ -86,7 +88,7 @@ def _unsettled(sight: Sight, field: str, span: tuple[float, float] | None) -> st
 
     def doubt() -> str:
         _, xs = sweep_values(sight, scenario, field, span)
-        stuck = [x for x in xs if not multicast.settles(*scenario._at(field, x)._problem)]
+        stuck = [x for x in xs if not settles(*scenario._at(field, x)._problem)]
         where = ", ".join(map(number, stuck))
         return f"At {where}, channels stay on too long for the simulation to settle." * bool(stuck)
 
@@ -153,7 +155,7 @@ def _per_channel(scenario: Multicast, answer: Answer, population: int | None) ->
 def _error_card(sight: Sight) -> Card:
     """RLA over the exact value, or over a simulation where the exact method refuses."""
     scenario = sight.scenario
-    refused = scenario.channels > multicast.MAX_EXACT_CHANNELS
+    refused = scenario.channels > MAX_EXACT_CHANNELS
     truth = "simulation" if refused or "exact" not in scenario.methods else "exact"
     lines, points = sweep_values(
         sight, scenario, "erlangs", _loads(scenario), count=_points(scenario)

@@ -7,11 +7,9 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from dashboard.pages._bring import bring_control
 from dashboard.pages._frame.app import Card
-from dashboard.pages._frame.controls import Control, dropdown
 from dashboard.pages._frame.curves import blocking_card, shown_classes
-from dashboard.pages._frame.html import button, join, select
+from dashboard.pages._frame.html import button, select
 from dashboard.pages._frame.page import Page
 from dashboard.pages._frame.sight import Sight
 from dashboard.pages._frame.state import State
@@ -22,7 +20,6 @@ from dashboard.scenarios._result import Answer
 from dashboard.scenarios._traffic import routes_of, traffic_of
 from solvers._arrays import Floats
 from topologies import Network
-from topologies._builtin import TITLES
 
 _USUAL_OVERLOAD = 1.25  # of the busiest link, at the load that a newly chosen network starts with
 _MOST_ROUTED_AT_ONCE = 150  # nodes
@@ -32,20 +29,6 @@ class NetworkPage(Page):
     """A page on a `NetworkScenario`. Settings: the chosen `link`, and the pair `from`, `to`."""
 
     settings: ClassVar[Mapping[str, str]] = {"link": "", "from": "", "to": ""}
-
-    def network_control(self, sight: Sight) -> Control:
-        """The list of built-in networks, and the present one if it is not among them."""
-        network = sight.scenario.network
-        chosen = network if isinstance(network, str) else ""
-        printed = any(network == preset.network for preset in self.presets.values())
-        title = chosen or ("From the paper" if printed else "Your own")
-        own = {} if chosen in TITLES else {chosen: title}
-        about = sight.scenario._network.about[:200] or sight.scenario.param["network"].doc
-        known = dropdown(sight, "network", "Network", about, own | TITLES, chosen, action="network")
-        return Control("network", "Network", join(known.html, bring_control(sight).html))
-
-    def on_network(self, sight: Sight, name: str, value: str) -> State:
-        return self.with_network(sight, value) if value else sight.state
 
     def with_network(self, sight: Sight, network: str | Network) -> State:
         """Another network, with traffic between all its pairs at a load worth looking at."""

@@ -13,6 +13,8 @@ from dashboard.scenarios._result import Answer, Rows
 from dashboard.scenarios._scenario import Scenario
 from solvers import Estimate, Simulation, Snapshot, multicast
 from solvers._arrays import Floats, Ints
+from solvers.multicast._problem import MAX_CHANNELS
+from solvers.multicast._simulation import settles
 from topologies import Network, NetworkError
 from topologies._network import MAX_CAPACITY
 from topologies._trees import Tree, balanced_tree, paper_tree, shortest_path_tree
@@ -89,7 +91,7 @@ class Multicast(Scenario):
     capacity_scale = NetworkScenario.param["capacity_scale"].with_default(1.0)
     channels = Whole(
         8,
-        bounds=(1, multicast.MAX_CHANNELS),
+        bounds=(1, MAX_CHANNELS),
         log=True,
         label="Channels",
         doc="How many channels the source offers. The first is the most popular.",
@@ -97,7 +99,7 @@ class Multicast(Scenario):
     sizes = ListOf(
         (1,),
         item=Whole(1, bounds=(1, 10_000)),
-        longest=multicast.MAX_CHANNELS,
+        longest=MAX_CHANNELS,
         label="Channel sizes",
         doc="The units that each channel takes, repeated as needed: 1, 2 makes even channels 2.",
     )
@@ -267,7 +269,7 @@ class Multicast(Scenario):
             snapshot[name] for name in ("total", "class", "node", "link", "utilisation")
         )
         scopes = self._scopes(total, per_class, per_node, per_link, np.nan_to_num(busy.value))
-        if multicast.settles(*self._problem):
+        if settles(*self._problem):
             return Answer(scopes)
         doubt = (
             "Under this much traffic, a channel that comes on can stay on for longer than the "

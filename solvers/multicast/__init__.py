@@ -15,22 +15,19 @@ Here a link of one unit feeds two populations, each of which mostly wants its ow
 array([0.2149, 0.5238])
 """
 
-from solvers.multicast._exact import MAX_EXACT_CHANNELS, exact
+from solvers.multicast._exact import exact
 from solvers.multicast._link import SingleLink, single_link
-from solvers.multicast._problem import MAX_CHANNELS, Solution, preferences
+from solvers.multicast._problem import Solution, preferences
 from solvers.multicast._rla import rla
-from solvers.multicast._simulation import settles, simulate
+from solvers.multicast._simulation import simulate
 from solvers.multicast._unicast import unicast
 
 __all__ = [
-    "MAX_CHANNELS",
-    "MAX_EXACT_CHANNELS",
     "SingleLink",
     "Solution",
     "exact",
     "preferences",
     "rla",
-    "settles",
     "simulate",
     "single_link",
     "unicast",

@@ -33,7 +33,7 @@ def test_the_counterexample_in_words():
 def test_the_channels_chart_keeps_the_traffic_and_so_does_its_baseline(query):
     sight = look(channels=6, sources=12, **query)
     rho = sight.scenario._rho
-    drawn = lines(after(after(sight, "", None, "pin"), "load", 1.5), "Channels")
+    drawn = lines(after(after(sight, "", None, "pin"), "load", 1.5), "vs channels")
     assert drawn["JET", ""][8] == pytest.approx(burst.jet(3, 8, 12).blocking)
     assert drawn["Baseline, JET", ""][8] == pytest.approx(burst.jet(rho, 8, 12).blocking)
 
@@ -95,7 +95,7 @@ def test_conversion_can_always_be_switched_off():
     assert "122 sources" in uneven.state.message.text
 
 
-@pytest.mark.parametrize("chart", ["Load", "Channels", "Efficiency", "Periods", "States"])
+@pytest.mark.parametrize("chart", ["vs load", "vs channels", "Efficiency", "Periods", "States"])
 @pytest.mark.parametrize(
     "query",
     [

@@ -9,7 +9,7 @@ from markupsafe import Markup
 from dashboard.pages._frame.app import Card
 from dashboard.pages._frame.html import Content, tag
 from dashboard.pages._frame.layout import legend_and_note
-from dashboard.pages._take_away._svg import LETTER_WIDTH, marker, picture_svg, shape, text
+from dashboard.pages._frame.svg import LETTER_WIDTH, marker, picture_svg, shape, text
 from dashboard.plots._chart import Chart
 from dashboard.plots._style import DASHES, INK, MUTED, PAPER, RED, Look, Scale, Style
 

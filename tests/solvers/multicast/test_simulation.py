@@ -3,7 +3,8 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from solvers import TooLargeError
-from solvers.multicast import exact, settles, simulate
+from solvers.multicast import exact, simulate
+from solvers.multicast._simulation import settles
 
 
 def assert_near(estimate, truth):
