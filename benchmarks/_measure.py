@@ -34,7 +34,8 @@ class Errors:
 def best_seconds(work: Callable[[], object], budget: float = 0.5) -> float:
     """The shortest of as many runs as fit the budget, after one that compiles and warms caches."""
     work()
-    times, deadline = [], time.perf_counter() + budget
+    times: list[float] = []
+    deadline = time.perf_counter() + budget
     while not times or time.perf_counter() < deadline:
         started = time.perf_counter()
         work()

@@ -74,7 +74,8 @@ def write_table(result: Result, out: TextIO) -> None:
     for head, rows in result._blocks():
         tables.setdefault(head["scope"], {}).setdefault(head["x"], {})[head["method"]] = rows
     for scope, by_x in tables.items():
-        title, lines = _TITLES[scope], []
+        title = _TITLES[scope]
+        lines: list[list[str]] = []
         for x, by_method in by_x.items():
             worst = np.nan_to_num([rows.blocking for rows in by_method.values()]).max(axis=0)
             shown = np.arange(len(worst))

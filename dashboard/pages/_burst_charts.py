@@ -166,7 +166,7 @@ def _load_span(scenario: Burst) -> tuple[float, float]:
     most, reach = sources / channels, 3 / math.sqrt(channels)
     low = min(min(most, 1) * max(1 - reach, 0.1), math.floor(10 * scenario.load) / 10)
     high = max(min(1 + reach, 2), math.ceil(2 * scenario.load) / 2 * (scenario.load > 1 + reach))
-    return low, max(min(high, 0.999 * most), scenario.load)
+    return low, max(min(high, 0.999 * most), float(scenario.load))
 
 
 def _rho_span(scenario: Burst) -> tuple[float, float]:

@@ -41,7 +41,8 @@ def switch_diagram(switch: Switch, wavelengths: int, loss: Loss | None) -> tuple
     hub_tip = f"{switch.sources:,} sources share {switch.channels:,} channels"
     pitch = 1 / (max(sources, channels) + 1)
     size = min(max(380 * pitch / groups, 7), 14)
-    nodes, ends, colours = [], [], []
+    nodes: list[tuple[tuple[float, float], str, float, str, str]] = []
+    ends, colours = [], []
     for group in range(groups):
         hub, colour = len(nodes), PALETTE[group % len(PALETTE)]
         nodes.append(((group, 0), colour, 20.0, "hex", hub_tip))
@@ -108,7 +109,9 @@ def _timeline_tiles(bursts: Timeline, sources: int, rows: int) -> list[Tiles]:
     whole = np.concatenate([(t == bursts.start)[shown] for t in (bursts.jet, bursts.segmentation)])
     end = np.maximum(end - _SEAM, (start + end) / 2)
 
-    def tiles(label: str, colour: str, left: Floats, right: Floats, which: object) -> Tiles:
+    def tiles(
+        label: str, colour: str, left: Floats, right: Floats, which: np.ndarray | bool
+    ) -> Tiles:
         some = (right > left) & which
         tips = [f"Source {index + 1:,}: {label.lower()}" for index in source[some].tolist()]
         low = bottom[some]

@@ -187,7 +187,7 @@ def _add_series(picture: Picture, series: Series, y_limits: tuple[float, float])
     x, y = x[drawable], y[drawable]
     tips = _tips(picture, series, x, y, bounds)
     if bounds:
-        low, high = np.clip(bounds, *sorted(y_limits))
+        low, high = np.clip(bounds, min(y_limits), max(y_limits))
         picture.add(
             "segments",
             x0=x, x1=x, y0=low, y1=high,

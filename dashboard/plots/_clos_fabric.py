@@ -29,7 +29,7 @@ class _FabricDiagram(Diagram):
         size = max(min(26 * look.zoom, 0.8 * row), 2)
         sizes = np.sign(np.asarray(self.node_sizes)) * size / look.zoom
         picture = Diagram.picture(replace(self, node_sizes=sizes), look)
-        nodes = np.arange(COLUMNS * self.rows)
+        nodes = list(range(COLUMNS * self.rows))
         x, y = np.asarray(self.points)[nodes].T
         picture.add(
             "labels",

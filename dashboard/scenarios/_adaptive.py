@@ -1,6 +1,7 @@
 """Adaptive routing (Liu and Baras)."""
 
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -192,7 +193,7 @@ class Adaptive(NetworkScenario):
         other = adaptive.state_dependent(self._problem, congested=True)
         return other.converged and self._pooled(other.blocking[self._cells])[0] > 2 * total + 1e-6
 
-    def _simulation(self, method: str, **watched: int) -> Simulation:
+    def _simulation(self, method: str, **watched: Any) -> Simulation:
         options = {"calls": self.calls, "seed": self.seed, "distribution": self.distribution}
         return adaptive.simulate(self._problem, **options, **watched)
 

@@ -65,7 +65,8 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def _preset(source: str | PathLike[str]) -> dict[str, Any]:
-    name, known = str(source), []
+    name = str(source)
+    known: list[str] = []
     for model in MODELS:
         presets = scenario_class(model)._presets
         if name in presets:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -97,7 +97,7 @@ class Answer:
     def summary(self) -> "Answer":
         """Only the scopes that a sweep reports."""
         scopes = {name: rows for name, rows in self.scopes.items() if name in SUMMARY_SCOPES}
-        return Answer(**vars(self) | {"scopes": scopes, "detail": None})
+        return replace(self, scopes=scopes, detail=None)
 
 
 class Result:

@@ -36,7 +36,7 @@ def exact(
         routes = fitting[members]
         needs = matrix[links][:, routes].toarray().T.astype(np.int64)
         distinct, which = np.unique(needs, axis=0, return_inverse=True)
-        offered = np.bincount(which, problem.erlangs[routes])
+        offered = np.bincount(which, problem.erlangs[routes]).astype(float)
         weights, axis_of = _joint_occupancy(distinct, offered, capacity[links])
         losses = [_loss(weights, axis_of, capacity[links] - need) for need in distinct]
         route_loss[routes] = np.array(losses)[which]

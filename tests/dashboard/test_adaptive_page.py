@@ -3,11 +3,12 @@ import pytest
 
 from dashboard.pages._adaptive import AdaptivePage
 from dashboard.pages._adaptive_map import pair_routes
+from dashboard.pages._bring import Bring
 from dashboard.pages._frame.headline import notice_texts
 from dashboard.pages._frame.sight import Sight
 from dashboard.scenarios._adaptive import Adaptive
 
-PAGE = AdaptivePage()
+PAGE = AdaptivePage(Bring())
 
 
 def look(**query):

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from dashboard.pages._bring import Bring
 from dashboard.pages._frame.layout import all_charts, all_tabs
 from dashboard.pages._frame.sight import Sight
 from dashboard.pages._frame.table import Table, table_html
@@ -8,7 +9,7 @@ from dashboard.pages._multicast import MulticastPage
 from dashboard.plots._style import BLOCKING
 from topologies import network_from_dict
 
-PAGE = MulticastPage()
+PAGE = MulticastPage(Bring())
 TABLE_1 = {"preset": "multicast-table-1", "methods": "exact,rla"}
 
 

@@ -143,7 +143,8 @@ def sweep_values(
     count: int = _FORMULA_POINTS,
 ) -> tuple[Sequence[float], Sequence[float]]:
     """`count` places for the formulas, and a few to simulate. A scenario's own sweep is first."""
-    whole, listed = scenario.param[field].whole, ()
+    whole = scenario.param[field].whole
+    listed: tuple[float, ...] = ()
     if scenario.sweep == field and scenario.values:
         listed = tuple(sorted(set(scenario.values)))[:_MOST_LISTED]
     low, high = span or sight.app.span(sight, field)

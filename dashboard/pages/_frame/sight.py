@@ -6,7 +6,7 @@ comes in. Whatever it stops asking for is cancelled.
 
 import time
 from collections.abc import Callable, Hashable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -105,7 +105,7 @@ class Sight:
             self._last_curves[place] = job.value
             return job.value
         if lane != SIMULATION and place in self._last_curves and not job.done:
-            return Curve(**vars(self._last_curves[place]) | {"stale": True})
+            return replace(self._last_curves[place], stale=True)
         return Curve(xs, [None] * len(xs), job.error, progress=float(job.done))
 
     def later(self, key: Hashable, compute: Callable[[], Any], lane: str = SLOW) -> Job:
@@ -160,7 +160,8 @@ def _formula_curve(
     scenario: Scenario, field: str, xs: Sequence[float], method: str, budget: int
 ) -> Iterator[Curve | None]:
     answers: list[Answer | None] = [None] * len(xs)
-    missing, spent = [], 0.0
+    missing: list[float] = []
+    spent = 0.0
     for index, x in enumerate(xs):
         if spent > _CURVE_SECONDS:
             missing += xs[index:]

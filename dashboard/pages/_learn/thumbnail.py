@@ -22,5 +22,7 @@ def thumbnail(page: Page, dark: bool) -> Markup:
     look = replace(Look(dark), width=_WIDTH, height=_HEIGHT)
     picture = page.diagram(Sight(page, state)).plot.picture(look)
     picture.layers.pop("labels", None)
+    for columns in picture.layers.values():
+        columns["tip"] = [""] * len(columns["tip"])
     drawing = picture_svg(picture, page.route)
     return tag("svg", drawing, viewBox=f"0 0 {_WIDTH} {_HEIGHT}", aria_hidden="true")
