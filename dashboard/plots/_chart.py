@@ -94,7 +94,7 @@ class Chart:
         xs += [v for v in (self.marker, *(rule.x for rule in self.rules)) if v is not None]
         ys += [rule.y for rule in self.rules if rule.y is not None]
         x, y = _limits(self.x, xs, 0.02), _limits(self.y, ys, 0.06, from_zero=True)
-        across, up = (look.width / look.zoom - 90) / 56, (look.height / look.zoom - 50) / 38
+        across, up = (look.width / look.zoom - 90) / 48, (look.height / look.zoom - 50) / 38
         picture = Picture(look, _ticked(self.x, x, across), _ticked(self.y, y, up))
         for t in self.tiles:
             edges = map(np.ravel, np.broadcast_arrays(t.left, t.right, t.bottom, t.top))

@@ -12,6 +12,7 @@ from dashboard.plots._style import Look
 _BESIDE = ((0, 1), (0, -1), (1, 0), (-1, 0))
 _SHIFTED = ((0.45, 1), (-0.45, 1), (0.45, -1), (-0.45, -1))
 _SIDES = np.array([*_BESIDE, *_SHIFTED, (1, 1), (-1, 1), (1, -1), (-1, -1)])
+_NUDGES = np.array([(0, step) for step in (0, 0.5, -0.5, 1, -1, 1.5, -1.5)])
 _POINTS_ON_LINKS = 600
 
 Disc = tuple[int, int, int]
@@ -19,7 +20,7 @@ Disc = tuple[int, int, int]
 
 
 class Wish(NamedTuple):
-    """A label of some characters, beside a disc; or, with no radius, exactly on the spot."""
+    """A label of some characters, beside a disc; or, with no radius, on the spot or just off it."""
 
     x: int
     y: int
@@ -43,14 +44,14 @@ def place_labels(
     offsets: list[tuple[int, int] | None] = []
     for x, y, radius, characters in wishes:
         half = np.array([0.29 * characters + 0.25, 0.6]) * LABEL_PIXELS * look.zoom
-        away = np.zeros((1, 2)) if radius is None else _SIDES * (half + radius + 2)
+        away = _NUDGES * half if radius is None else _SIDES * (half + radius + 2)
         centres = np.clip(np.add((x, y), away), half, size - half)
         covers = _overlaps(centres, taken[:, :2], half + taken[:, 2:]).any(axis=1)
         if covers.all() and radius is not None:
             offsets.append(None)
             continue
         crossings = _overlaps(centres, on_links, half[None] + 2).sum(axis=1)
-        centre = centres[np.argmin(crossings + 10_000 * covers)]
+        centre = centres[np.argmin(crossings * (radius is not None) + 10_000 * covers)]
         taken = np.vstack([taken, (*centre, *half)])
         offsets.append((round(centre[0] - x), round(y - centre[1])))  # the screen's y runs down
     return tuple(offsets)
