@@ -6,7 +6,8 @@ from importlib import import_module
 
 from benchmarks._measure import Figure
 
-BENCHMARKS = ("fixed", "adaptive", "clos", "burst", "multicast", "planning", "pages", "classroom")
+# Planning is first: the peak memory of its child processes would inherit any larger one of ours.
+BENCHMARKS = ("planning", "fixed", "adaptive", "clos", "burst", "multicast", "pages", "classroom")
 
 
 def _quantity(value: float, unit: str) -> str:

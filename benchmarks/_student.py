@@ -39,7 +39,15 @@ class Student:
     async def act(self, action: str, name: str, value: Any) -> float:
         """Send an action, and return the seconds until its answer is in."""
         self._serial += 1
-        data = json.dumps({"action": action, "name": name, "value": value, "serial": self._serial})
+        data = json.dumps(
+            {
+                "action": action,
+                "name": name,
+                "value": value,
+                "serial": self._serial,
+                "dragged": action == "set",
+            }
+        )
         values = {"type": "map", "entries": [["model", {"id": self._bridge}], ["data", data]]}
         event = {"type": "event", "name": "data_event", "values": values}
         started = time.perf_counter()

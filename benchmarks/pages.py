@@ -1,4 +1,4 @@
-"""From slider to repaint on each page, beside a bare Bokeh page; and how fast things start."""
+"""From slider to repainted figures and diagram on each page, beside a bare Bokeh page; and how fast things start."""
 
 import socket
 import subprocess
@@ -18,6 +18,7 @@ _PAUSE_MS = 600  # long enough for a simulation to be running when the next move
 _PAGES = (
     ("NSFNet", "/fixed", "load", "≤ 3×, goal 1.5×"),
     ("Internet2, C = 50,000", "/fixed?preset=internet2", "load", "≤ 200 ms and 3×, goal 1.5×"),
+    ("adaptive, mesh of 6", "/adaptive", "load", "≤ 300 ms and 4×"),
     ("adaptive, 16 nodes", "/adaptive?preset=adaptive-table-4", "scale", "≤ 300 ms and 4×"),
     ("Clos", "/clos", "load", "≤ 300 ms and 4×"),
     ("burst", "/burst", "sources", "≤ 300 ms and 4×"),

@@ -84,7 +84,7 @@ class Simulation:
         warm_up: int,
         seed: int,
         replications: int = 10,
-        slice_calls: int = 25_000,
+        slice_calls: int = 8_000,
     ) -> None:
         self._start = start
         self._calls_each = math.ceil(int(counts(calls, "calls", least=1)) / replications)
@@ -111,7 +111,10 @@ class Simulation:
         """Simulate in short slices, with a snapshot after each. The last is the result."""
         threads = threads or os.cpu_count() or 1
         with ThreadPoolExecutor(threads) as pool:
-            yield from self._steps(map if threads == 1 else pool.map, self._slice_calls * threads)
+            if threads == 1:
+                yield from self._steps(map, self._slice_calls)
+            else:  # longer slices, since the threads wait for each other after each
+                yield from self._steps(pool.map, 4 * threads * self._slice_calls)
 
     def _steps(self, spread: Callable[..., Iterator], slice_calls: int) -> Iterator[Snapshot]:
         seeds = np.random.SeedSequence(self._seed).spawn(self._replications)

@@ -6,10 +6,10 @@ window.busytone = (() => {
   const waiting = []
   let model, serial = 0, underWay = false, sizes = "", address = null, addressTimer
 
-  function send(action, name = "", value = null, replaces = false) {
+  function send(action, name = "", value = null, dragged = false) {
     const last = waiting.at(-1)
-    if (replaces && last?.action === action && last.name === name) waiting.pop()
-    waiting.push({action, name, value})
+    if (dragged && last?.action === action && last.name === name) waiting.pop()
+    waiting.push({action, name, value, dragged: dragged && action !== "resize"})
     root.dataset.state = "answering"
     flush()
   }
@@ -37,7 +37,7 @@ window.busytone = (() => {
     for (const input of document.querySelectorAll(":is(input, select)[data-action]")) {
       if (!input.typing && !input.held) resetInput(input)
     }
-    root.dataset.state = update.busy ? "streaming" : "idle"
+    root.dataset.state = update.state
   }
 
   function say(text) {

@@ -65,7 +65,7 @@ class FixedPage(NetworkPage):
         blocking = np.full(len(network.links), np.nan)
         offered = np.zeros(len(network.links))
         if shown:
-            blocking, offered = per_link(scenario, shown["link"].blocking)[:, k], _offered(scenario)
+            blocking, offered = per_link(scenario, shown["link"].blocking)[:, k], scenario._offered
         diagram = network_diagram(
             network,
             values=blocking,
@@ -94,7 +94,7 @@ class FixedPage(NetworkPage):
             return "Computing…" if sight.waiting else "No chosen method has an answer here."
         (a, b), link, k = chosen_ends(sight), chosen_link(sight), mapped_class(sight)
         if link is not None:
-            return _link_tips(sight, _offered(scenario))[link].replace("\n", ". ") + "."
+            return _link_tips(sight, scenario._offered)[link].replace("\n", ". ") + "."
         if a and b:
             return _pair_sentence(sight, a, b)
         if a or b:
@@ -120,7 +120,7 @@ class FixedPage(NetworkPage):
         scenario = sight.scenario
 
         def links() -> Table:
-            extra = [Column("Offered circuits", _offered(scenario))] if sight.shown else []
+            extra = [Column("Offered circuits", scenario._offered)] if sight.shown else []
             if sets := _link_sets(sight):
                 extra.append(Column("A-EFPA set", sets))
             return self.link_table(sight, *extra)
@@ -141,12 +141,6 @@ def _large(scenario: Fixed) -> bool:
     network = scenario._network
     demands = len(scenario.demands or ()) or len(network.nodes) ** 2 * len(scenario.sizes)
     return demands > _QUICK_DEMANDS or len(network.links) > 400 or len(network.nodes) > 400
-
-
-def _offered(scenario: Fixed) -> Floats:
-    """The circuits that each link would be asked for if no call were lost."""
-    circuits, erlangs, _ = scenario._problem
-    return (circuits @ erlangs)[:-1]
 
 
 def _link_sets(sight: Sight) -> list[str]:

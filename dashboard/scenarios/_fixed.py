@@ -54,6 +54,11 @@ class Fixed(NetworkScenario):
         circuits = _circuits(self._traffic, self._routes, self.sizes)
         return circuits, self._erlangs, np.append(self._capacities, 0)
 
+    @cached_property
+    def _offered(self) -> Floats:
+        """The circuits that each link would be asked for if no call were lost."""
+        return (self._problem[0] @ self._erlangs)[:-1]
+
     def _notices(self) -> tuple[str, ...]:
         notices = list(super()._notices())
         if cut_off := np.count_nonzero(self._routes.hops == 0):

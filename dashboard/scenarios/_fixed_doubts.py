@@ -51,6 +51,6 @@ def regime(scenario: "Fixed", method: str) -> Regime:
 
 def _depth(scenario: "Fixed") -> float:
     """The largest (1 − C / offered circuits) · √(C / call size): overload against chance."""
-    circuits, erlangs, capacities = scenario._problem
-    excess = 1 - capacities / np.maximum(circuits @ erlangs, np.maximum(capacities, 1))
+    capacities = scenario._capacities
+    excess = 1 - capacities / np.maximum(scenario._offered, np.maximum(capacities, 1))
     return float((excess * np.sqrt(capacities / max(scenario.sizes))).max())

@@ -105,16 +105,18 @@ def attempt_chances(
         width = high - low + 1
         later[rivals - 1, :width] = earlier[:width] = 1.0
         for m in range(rivals - 1, 0, -1):
-            at_most = fewer[entries[start + m, 1], low + entries[start + m, 2] + 1 :]
-            for x in range(width):
-                later[m - 1, x] = later[m, x] * (at_most[x] if x < len(at_most) else 1.0)
+            link, shift = entries[start + m, 1], low + entries[start + m, 2] + 1
+            inside = max(min(width, fewer.shape[1] - shift), 0)
+            for x in range(inside):
+                later[m - 1, x] = later[m, x] * fewer[link, np.uint32(shift + x)]
+            for x in range(inside, width):
+                later[m - 1, x] = later[m, x]
         for m in range(rivals):
             link, shift = entries[start + m, 1], low + entries[start + m, 2]
-            exactly, below = free[link, shift:], fewer[link, shift:]
             total = 0.0
-            for x in range(min(width, len(exactly))):
-                total += exactly[x] * earlier[x] * later[m, x]
-                earlier[x] *= below[x]
+            for x in range(min(width, levels - shift)):
+                total += free[link, np.uint32(shift + x)] * earlier[x] * later[m, x]
+                earlier[x] *= fewer[link, np.uint32(shift + x)]
             chances[start + m] = total
     return chances
 

@@ -154,21 +154,23 @@ def _thin(
     blocking, carried = np.ones(net.erlangs.shape), np.empty(len(entries))
     upstream = np.empty(len(net.capacities))
     for contest in range(len(starts) - 1):
-        pair, s = divmod(contest, len(net.sizes))
-        lost = 0.0
+        pair, s = divmod(np.uint32(contest), np.uint32(len(net.sizes)))
+        lost, offered = 0.0, net.erlangs[pair, s]
         for m in range(starts[contest], starts[contest + 1]):
             route = entries[m, 0]
             kind = FIRST if route == net.first_route[pair] else ALTERNATIVE
             begin, end = net.first_link[route], net.first_link[route + 1]
             through = attempts[m]
             for at in range(begin, end):
-                upstream[at - begin] = through
-                lost += through * refuses[net.links[at], kind, s]
-                through *= admits[net.links[at], kind, s]
-            carried[m], downstream = through, net.erlangs[pair, s]
+                link = np.uint32(net.links[np.uint32(at)])
+                upstream[np.uint32(at - begin)] = through
+                lost += through * refuses[link, kind, s]
+                through *= admits[link, kind, s]
+            carried[m], downstream = through, offered
             for at in range(end - 1, begin - 1, -1):
-                loads[net.links[at], kind, s] += upstream[at - begin] * downstream
-                loads[net.links[at], _CARRIED, s] += through * net.erlangs[pair, s]
-                downstream *= admits[net.links[at], kind, s]
+                link = np.uint32(net.links[np.uint32(at)])
+                loads[link, kind, s] += upstream[np.uint32(at - begin)] * downstream
+                loads[link, _CARRIED, s] += through * offered
+                downstream *= admits[link, kind, s]
             blocking[pair, s] = lost
     return loads, blocking, carried

@@ -69,7 +69,7 @@ def simulate(
         calls=calls,
         warm_up=warm_up_calls(rates.sum() * slowest, code),
         seed=seed,
-        slice_calls=math.ceil(15_000 / (1 + hops_per_call / 100)),
+        slice_calls=math.ceil(4_000 / (1 + hops_per_call / 100)),
     )
 
 

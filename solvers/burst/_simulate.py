@@ -43,7 +43,7 @@ def simulate(
     code = distribution_code(distribution)
     link = new_link(switch, code, segmentation)
     warm_up = warm_up_calls(switch.intended, code)
-    slice_calls = 250_000 // (4 + switch.sources.bit_length())
+    slice_calls = 70_000 // (4 + switch.sources.bit_length())
     # Constant periods keep their phases for ever, and Gaussian ones nearly so: they need many
     # short episodes with fresh phases. But JET settles no faster than Gaussian phases drift.
     if code == DETERMINISTIC or (code == GAUSSIAN and segmentation):

@@ -43,7 +43,7 @@ def simulate(
         calls=calls,
         warm_up=warm_up(traffic, code),
         seed=seed,
-        slice_calls=20_000 if traffic.switches <= 8 else 8_000,
+        slice_calls=5_000 if traffic.switches <= 8 else 2_000,
     )
 
 

@@ -59,7 +59,7 @@ def simulate(
         warm_up=warm_up_calls(rate, code)
         + math.ceil(min(_settling_calls(tree), _MAX_SETTLING_CALLS)),
         seed=seed,
-        slice_calls=15_000,
+        slice_calls=4_000,
     )
 
 

@@ -23,25 +23,19 @@ _SLIDERS_WHEN_PRESENTING = 2
 def page_screen(page: "Page", sight: Sight) -> Screen:
     """Ask the page and its parts for their pieces, and put each in its region."""
     regions: dict[str, str] = {"side": _sidebar(page, sight), "figures": headline(sight)}
-    charts, tabs = all_charts(sight), all_tabs(sight)
-    chart, tab = _chosen(charts, sight.view["chart"]), _chosen(tabs, sight.view["tab"])
-    chooser = switcher("Choose the chart", "chart", {t: t for t in charts}, chart, "tabs")
-    cards = {"left": diagram_card(sight), "inset": page.inset(sight), "right": charts[chart]()}
+    regions["sentence"] = join(tag("p", page.sentence(sight)), notices(sight))
+    cards: dict[str, Card | None] = {"left": diagram_card(sight)}
+    chooser = None
+    if not sight.hurried:
+        charts = all_charts(sight)
+        chart = _chosen(charts, sight.view["chart"])
+        chooser = switcher("Choose the chart", "chart", {t: t for t in charts}, chart, "tabs")
+        cards |= {"inset": page.inset(sight), "right": charts[chart]()}
+        regions["below"] = _tabs(sight)
     for slot, card in cards.items():
-        heading = chooser if slot == "right" and len(charts) > 1 else None
+        heading = chooser if slot == "right" else None
         regions[f"{slot}-head"] = _card_head(card, heading) if card else ""
         regions[f"{slot}-foot"] = _card_foot(sight, card) if card else ""
-    regions["sentence"] = join(tag("p", page.sentence(sight)), notices(sight))
-    content = tabs[tab]()
-    regions["below"] = join(
-        switcher("Choose what to show below", "tab", {t: t for t in tabs}, tab, "tabs"),
-        tag(
-            "div",
-            table_html(sight, content) if isinstance(content, Table) else content,
-            class_="tab",
-            data_key=tab,
-        ),
-    )
     plots = {slot: card.plot for slot, card in cards.items() if card}
     return Screen(page.surround(sight, regions), plots)
 
@@ -63,6 +57,17 @@ def all_tabs(sight: Sight) -> dict[str, Callable[[], Table | Content]]:
     """The tabs of the page and its parts, with the explanation last."""
     tabs = [tab for part in sight.app.parts for tab in part.tabs(sight).items()]
     return dict(sorted(tabs, key=lambda tab: tab[0] == "How it is computed"))
+
+
+def _tabs(sight: Sight) -> Markup:
+    tabs = all_tabs(sight)
+    tab = _chosen(tabs, sight.view["tab"])
+    content = tabs[tab]()
+    body = table_html(sight, content) if isinstance(content, Table) else content
+    return join(
+        switcher("Choose what to show below", "tab", {t: t for t in tabs}, tab, "tabs"),
+        tag("div", body, class_="tab", data_key=tab),
+    )
 
 
 def _chosen(options: Mapping[str, Any], wanted: str) -> str:

@@ -7,6 +7,7 @@ only passes messages and a slow tab holds up no other.
 import json
 import logging
 import threading
+import time
 from collections import deque
 from collections.abc import Callable, Hashable, Mapping
 from concurrent.futures import ThreadPoolExecutor
@@ -27,6 +28,8 @@ POOL = Pool()
 _DRAWERS = ThreadPoolExecutor(8, thread_name_prefix="draw")
 _REDRAW_SECONDS = 0.12  # between redraws for background work, and longer for each busy tab
 _REDRAW_SECONDS_PER_TAB = 0.06
+_PAINT_SECONDS = 0.06
+_LONGEST_HURRY_SECONDS = 0.15
 _MOST_WAITING = 100
 _FAULT = (
     "That failed through a fault in Busytone, and nothing was changed. The terminal has details."
@@ -60,6 +63,7 @@ class Session:
         self._actions: deque[dict[str, Any]] = deque(maxlen=_MOST_WAITING)
         self._running = self._stale = self._timer_set = self._paused = False
         self._seen = 0
+        self._hurried_since: float | None = None
         self._sizes: dict[str, list[int]] = {}
         self._screen = Screen({})
         self._figures: dict[str, LiveFigure] = {}
@@ -111,7 +115,7 @@ class Session:
                 self._update()
         except Exception:
             _log.exception("A page could not be drawn")
-            self._send(Update({"seen": self._seen, "busy": False, "fault": _FAULT}, {}))
+            self._send(Update({"seen": self._seen, "state": "idle", "fault": _FAULT}, {}))
         with self._lock:
             self._running = False
         if self._stale:
@@ -119,13 +123,22 @@ class Session:
 
     def _update(self) -> None:
         before = self._state = self._state or self._app.open(self._query)
+        actions = [self._actions.popleft() for _ in range(len(self._actions))]
         try:
-            while self._actions:
-                self._state = self._acted(self._state, self._actions.popleft())
-            self._draw(self._state)
+            for action in actions:
+                self._state = self._acted(self._state, action)
+            self._draw(self._state, self._hurry(actions))
         except Exception:
             _log.exception("An action failed")
             self._draw(before.but(message=Message(_FAULT, error=True)))
+
+    def _hurry(self, actions: list[dict[str, Any]]) -> bool:
+        """Whether to draw only the figures and the diagram. A long drag gets the rest at times."""
+        now = time.monotonic()
+        since = self._hurried_since or now
+        dragged = bool(actions) and all(action.get("dragged") for action in actions)
+        self._hurried_since = since if dragged and now - since < _LONGEST_HURRY_SECONDS else None
+        return self._hurried_since is not None
 
     def _acted(self, state: State, event: dict[str, Any]) -> State:
         action, name, value = event["action"], str(event.get("name", "")), event.get("value")
@@ -145,8 +158,9 @@ class Session:
             name, value = plot.nearest(self._look(sight, name), *event["value"])
         return self._app.act(sight, action, name, value)
 
-    def _draw(self, state: State) -> None:
+    def _draw(self, state: State, hurried: bool = False) -> None:
         sight = self._sight(state)
+        sight.hurried = hurried
         screen = self._app.screen(sight)
         pictures = {}
         for slot, plot in screen.plots.items():
@@ -161,12 +175,17 @@ class Session:
             "theme": "dark" if sight.look.dark else "light",
             "present": sight.look.presenting,
             "seen": self._seen,
-            "busy": sight.waiting,
+            "state": "hurried" if hurried else "streaming" if sight.waiting else "idle",
             "order": state.order,
         }
-        self._state, self._screen = state.but(order=None), screen
+        self._state = state.but(order=None)
+        self._screen = Screen(self._screen.regions | screen.regions, screen.plots)
         self._send(Update(message, pictures))
-        self._desk.settle()
+        if hurried:
+            self._desk.resting = True
+            self._schedule(_PAINT_SECONDS, self.wake)
+        else:
+            self._desk.settle()
 
     def _sight(self, state: State) -> Sight:
         return Sight(self._app, state, self._desk, self._last_curves)

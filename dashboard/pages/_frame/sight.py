@@ -54,6 +54,8 @@ class Sight:
         self.view = {**app.default_view, **state.view}
         self.waiting = False
         """Whether anything that was asked for is still to come."""
+        self.hurried = False
+        """A slider has just moved: the chart and the tabs can wait for the next look."""
         self._patient = desk is None
         self._desk = desk or Desk(Pool(), lambda: None)
         self._last_curves = {} if last_curves is None else last_curves

@@ -24,7 +24,7 @@ _KEPT_JOBS = 500
 _GIVE_WAY_SECONDS = 0.1
 _TURN_SECONDS = 0.025
 # New work lets the answer to a slider be painted first. During a drag it would get nowhere anyway.
-_DELAY_SECONDS = {CURVES: 0.08, SIMULATION: 0.3}
+_DELAY_SECONDS = {CURVES: 0.02, SIMULATION: 0.3}
 
 _log = logging.getLogger(__name__)
 
@@ -76,6 +76,8 @@ class Desk:
         self.jobs: dict[Hashable, Job] = {}
         self.turns = dict.fromkeys(_WORKERS, 0)
         self.busy: set[str] = set()
+        self.resting = False
+        """Its jobs wait until it next settles, when most of them will be dropped."""
         self._asked: set[Hashable] = set()
 
     def ask(
@@ -100,7 +102,7 @@ class Desk:
                 job.desks.discard(self)
                 if not job.desks and not (job.done and job.keep):
                     del self.pool.jobs[key]
-            self._asked = set()
+            self._asked, self.resting = set(), False
             self.pool.admit(self)
 
     def close(self) -> None:
@@ -172,8 +174,9 @@ class Pool:
         """The desk that has waited longest, with its job that has; else how long to sleep."""
         now, patience = time.monotonic(), None
         for desk in sorted(self.desks, key=lambda desk: desk.turns[lane]):
+            idle = lane not in desk.busy and not desk.resting
             waiting = [job for job in desk.jobs.values() if job.lane == lane and not job.done]
-            for job in sorted(waiting, key=lambda job: job.turn) if lane not in desk.busy else ():
+            for job in sorted(waiting, key=lambda job: job.turn) if idle else ():
                 if job.due > now:
                     patience = min(job.due - now, patience or math.inf)
                 elif job.stepping.acquire(blocking=False):
