@@ -1,4 +1,4 @@
-"""From slider to repainted figures and diagram on each page, beside a bare Bokeh page; and how fast things start."""
+"""From slider to repainted figures and diagram, beside a bare Bokeh page; and start-up times."""
 
 import socket
 import subprocess
@@ -36,16 +36,22 @@ _MOVE_BARE = f"""async (step) => {{
   {_PAINTED}
   return (performance.now() - started) / 1000
 }}"""
-_MOVE_OURS = f"""async ([name, step]) => {{
+_MOVE_OURS = f"""async ([name, step, until]) => {{
   const slider = document.querySelector(`input[type=range][data-name=${{name}}]`)
-  const started = performance.now()
+  const started = performance.now(), root = document.documentElement
   slider.value = +slider.value + step
   slider.dispatchEvent(new Event("input", {{bubbles: true}}))
-  const state = {{attributeFilter: ["data-state"]}}
-  await new Promise((done) => new MutationObserver(done).observe(document.documentElement, state))
+  await new Promise((done) => {{
+    const look = () => (!until || root.dataset.state == until) && done()
+    new MutationObserver(look).observe(root, {{attributeFilter: ["data-state"]}})
+  }})
   {_PAINTED}
   return (performance.now() - started) / 1000
 }}"""
+_MAP_IS_DRAWN = """() => {
+  const views = window.Bokeh?.index?.all_views() ?? []
+  return [...views].some((view) => view.model.name == "left" && view.frame && view.has_finished())
+}"""
 
 
 def measure() -> Iterator[Figure]:
@@ -58,14 +64,9 @@ def measure() -> Iterator[Figure]:
                 yield Figure(f"Slider to repaint, {what}", seconds, "s", "bare Bokeh", bare, target)
                 tab.close()
             tab = Tab(found, server.url).go("/fixed?preset=internet2&methods=efpa,a-efpa").idle()
-            started = time.perf_counter()
-            tab.slide("load", 1).idle()
-            yield Figure(
-                "Slider to new curves, Internet2",
-                time.perf_counter() - started,
-                "s",
-                target="≤ 1 s",
-            )
+            fresh = [tab.page.evaluate(_MOVE_OURS, ["load", 1, "idle"]) for _ in range(5)]
+            seconds = median(fresh)
+            yield Figure("Slider to new curves, Internet2", seconds, "s", target="≤ 1 s")
             tab.close()
         seconds = median(_first_plot_seconds(found) for _ in range(3))
         yield Figure("Command to first plot", seconds, "s", target="≤ 5 s")
@@ -100,7 +101,7 @@ def _first_plot_seconds(found: Browser) -> float:
     tab, started = Tab(found, f"http://localhost:{port}"), time.perf_counter()
     with running_server("--port", str(port)):
         tab.page.goto(tab.url, wait_until="commit")
-        tab.page.wait_for_selector(".card.left canvas")
+        tab.page.wait_for_function(_MAP_IS_DRAWN, polling=20)
         seconds = time.perf_counter() - started
         tab.close()
     return seconds
