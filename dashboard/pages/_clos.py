@@ -123,7 +123,9 @@ def _class_summary(sight: Sight) -> Control:
         for c in sight.scenario.classes
     ]
     text = ", ".join(sizes[:_MOST_SUMMARISED]) + ", …" * (len(sizes) > _MOST_SUMMARISED)
-    edit = button("Edit", "edit_classes", aria_label="Edit the classes")
+    edit = button(
+        "Edit", "edit_classes", aria_label="Edit the classes", title="Open the table of classes"
+    )
     body = tag("b", "Classes"), tag("span", text), edit
     about = "The units that each class's calls take, and after its last threshold."
     return control(sight, "classes", "Classes", about, body, kind="summary")

@@ -14,7 +14,7 @@ from dashboard import server as server_module
 from dashboard.scenarios._models import MODELS
 
 UNLABELLED = """() => [...document.querySelectorAll("input, select, button")]
-  .filter((e) => e.type != "hidden")
+  .filter((e) => e.type != "hidden" && !e.hidden)
   .filter((e) => {
     const label = e.ariaLabel || (e.matches("button") ? e : e.labels?.[0])?.textContent
     const help = e.title || document.getElementById(e.getAttribute("aria-describedby"))?.textContent

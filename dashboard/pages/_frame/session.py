@@ -30,6 +30,7 @@ _REDRAW_SECONDS = 0.12  # between redraws for background work, and longer for ea
 _REDRAW_SECONDS_PER_TAB = 0.06
 _PAINT_SECONDS = 0.06
 _LONGEST_HURRY_SECONDS = 0.15
+_CROWD = 4  # with this many busy tabs, drawing twice for one move costs more than it gains
 _MOST_WAITING = 100
 _FAULT = (
     "That failed through a fault in Busytone, and nothing was changed. The terminal has details."
@@ -137,8 +138,9 @@ class Session:
         now = time.monotonic()
         since = self._hurried_since or now
         dragged = bool(actions) and all(action.get("dragged") for action in actions)
-        self._hurried_since = since if dragged and now - since < _LONGEST_HURRY_SECONDS else None
-        return self._hurried_since is not None
+        hurry = dragged and now - since < _LONGEST_HURRY_SECONDS and POOL.busy_desks() < _CROWD
+        self._hurried_since = since if hurry else None
+        return hurry
 
     def _acted(self, state: State, event: dict[str, Any]) -> State:
         action, name, value = event["action"], str(event.get("name", "")), event.get("value")
